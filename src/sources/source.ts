@@ -1,0 +1,120 @@
+import type { z } from 'zod';
+import type { Clock } from '../clock.ts';
+import type { StereoCalibration } from '../geometry/camera.ts';
+import type { Transform } from '../geometry/transform.ts';
+import type { Vec3 } from '../geometry/vector.ts';
+import type { Image, Pair } from '../imaging/image.ts';
+import type { Logger } from '../logger.ts';
+import type { Workers } from '../workers/workers.ts';
+
+export const OUTPUT_MODES = ['Low', 'High', 'ExposureActive', 'ExposureAlternateActive'] as const;
+export type OutputMode = (typeof OUTPUT_MODES)[number];
+
+export interface OutputSetting {
+  readonly mode: OutputMode;
+  readonly inverted: boolean;
+  /** The share of an exposure that a strobed output is active. */
+  readonly ratio: number;
+}
+
+/** What the pipeline asks of the camera. It runs the auto exposure itself, so these are always manual values. */
+export interface Controls {
+  /** Seconds. */
+  readonly exposure: number;
+  /** Decibels. */
+  readonly gain: number;
+  /** Red and blue over green. */
+  readonly whiteBalance: 'auto' | { readonly red: number; readonly blue: number };
+  readonly out1: OutputSetting;
+  readonly out2: OutputSetting;
+}
+
+/** `strobe`: the source switches an output in step with its exposures. */
+export type Ability = 'exposure' | 'gain' | 'whiteBalance' | 'strobe';
+
+export interface ImuSample {
+  /** Monotonic nanoseconds, on the camera's clock. */
+  readonly time: bigint;
+  /** rad/s. */
+  readonly turnRate: Vec3;
+  /** m/s², gravity included. */
+  readonly acceleration: Vec3;
+}
+
+export interface ImuInfo {
+  /** From the raw, unrectified left camera. */
+  readonly imuFromLeft: Transform;
+  readonly rate: number;
+  /** Continuous-time densities, in the units of Kalibr and EuRoC. */
+  readonly gyroNoise: number;
+  readonly gyroWalk: number;
+  readonly accelNoise: number;
+  readonly accelWalk: number;
+}
+
+export interface SourceInfo {
+  /** Names this very camera, recording or simulator. A calibration stored for another identity is refused. */
+  readonly identity: string;
+  /** False for anything but a real camera. */
+  readonly live: boolean;
+  /** Absent for a camera that is yet to be calibrated. */
+  readonly calibration?: StereoCalibration;
+  readonly abilities: readonly Ability[];
+  readonly imu?: ImuInfo;
+}
+
+/** Two views as the camera gave them. Nobody writes to the pixels afterwards, so a source may hand them out again. */
+export interface RawPair extends Pair<Image> {
+  /** Monotonic nanoseconds. */
+  readonly exposureStart: bigint;
+  /** The values that this pair was really taken with, where the source knows them. */
+  readonly exposure?: number;
+  readonly gain?: number;
+  readonly whiteBalance?: { readonly red: number; readonly blue: number };
+  /** Whether Out1 was active during the exposure; only a source that can strobe knows. */
+  readonly lit?: boolean;
+  /** Rises whenever the view jumps, as when a recording starts over, so that trackers start afresh. */
+  readonly take?: number;
+}
+
+/** A stereo camera, or something that stands in for one. The pipeline pulls; a pair that nobody asks for is dropped. */
+export interface Source {
+  /** An InputError ends the start-up; any other failure is reported as "sensor unavailable" and tried again. */
+  open(): Promise<SourceInfo>;
+  /**
+   * The newest pair whose exposure began at or after `notBefore`, waiting for one if need be, and never the same
+   * exposure twice. One call at a time. After a failure or an abort the pipeline closes the source and opens it again.
+   */
+  capture(notBefore: bigint, signal: AbortSignal): Promise<RawPair>;
+  /** Applies to exposures that begin after the returned promise resolves. */
+  setControls(controls: Controls): Promise<void>;
+  /** Delivers samples in order, as they arise, until the returned function is called. Outlives a reopening. */
+  onImu?(listener: (sample: ImuSample) => void): () => void;
+  close(): Promise<void>;
+}
+
+export interface SourceContext {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly workers: Workers;
+  /** Resolves a path from the config file. */
+  path(relative: string): string;
+}
+
+/** One value of `source.type` in the config file. */
+export interface SourceDefinition<Settings extends z.ZodObject = z.ZodObject> {
+  readonly type: string;
+  readonly description: string;
+  /** The keys beside `type`; a strict object. */
+  readonly settings: Settings;
+  /** Faults that show without touching a device, such as a missing file, by the key at fault. */
+  check?(settings: z.output<Settings>, path: SourceContext['path']): Promise<{ key: string; message: string }[]>;
+  /** Does no I/O. */
+  create(settings: z.output<Settings>, context: SourceContext): Source;
+}
+
+export function defineSource<Settings extends z.ZodObject>(
+  definition: SourceDefinition<Settings>,
+): SourceDefinition<Settings> {
+  return definition;
+}
