@@ -41,6 +41,9 @@ export const REFERENCE_SENSOR = {
   gainDifference: 0.05,
 } as const;
 
+/** Seconds. With this exposure and no gain, the scenes are well exposed. */
+export const DEFAULT_EXPOSURE = 0.005;
+
 export function createRig(options: RigOptions = {}): Rig {
   const reference = REFERENCE_SENSOR;
   const {

@@ -7,8 +7,7 @@ import { PIXEL_SIGMA } from './paint.ts';
 export type Irradiance = Raster<Uint16Array>;
 const WHITE = 4096;
 
-/** Seconds. With this exposure and no gain, a fully lit white surface reads `WHITE_GREY_LEVEL`. */
-export const DEFAULT_EXPOSURE = 0.005;
+/** What that surface reads at the default exposure. */
 const WHITE_GREY_LEVEL = 240;
 
 /** The variance of a square pixel's own area, in pixels². */

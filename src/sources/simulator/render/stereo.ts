@@ -1,10 +1,10 @@
 import type { CameraModel, RectifiedCamera, StereoCalibration } from '../../../geometry/camera.ts';
 import { compose, IDENTITY, type Transform } from '../../../geometry/transform.ts';
 import type { FloatImage, GreyImage, Pair, Raster } from '../../../imaging/image.ts';
-import { createRig, type Rig } from '../rig.ts';
+import { createRig, DEFAULT_EXPOSURE, type Rig } from '../rig.ts';
 import type { Scene, SceneObject } from '../scene.ts';
 import { aimProjector, shine } from './projector.ts';
-import { DEFAULT_EXPOSURE, type Irradiance, readOut, throughLens } from './sensor.ts';
+import { type Irradiance, readOut, throughLens } from './sensor.ts';
 import { trace } from './trace.ts';
 
 export interface ViewOptions {

@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import { REFERENCE_SENSOR } from './rig.ts';
+
+export const SCENE_NAMES = ['bin', 'empty_bin', 'items', 'pallet', 'tags', 'board', 'room'] as const;
+export type SceneName = (typeof SCENE_NAMES)[number];
+
+export const MAX_SEED = 2 ** 31 - 1;
+export const MAX_TILT_DEGREES = 5;
+
+const between = (least: number, most: number): z.ZodNumber => z.number().min(least).max(most);
+
+const board = z.strictObject({
+  columns: between(3, 30).int().default(9).describe('Inner corners across'),
+  rows: between(3, 30).int().default(6).describe('Inner corners down'),
+  square: between(0.005, 0.1).default(0.03).describe('The side of a square, in metres'),
+});
+
+const room = z.strictObject({
+  path: z.enum(['rest', 'vibrating', 'loop']).default('loop').describe('How the camera moves'),
+  blank_stretch: z.boolean().default(false).describe('Leaves a part of the loop without texture'),
+  moving_object: z.boolean().default(false).describe('Adds a box that keeps crossing the view'),
+});
+
+export const simulatorSettings = z.strictObject({
+  scene: z.enum(SCENE_NAMES).default('bin').describe('What the camera looks at'),
+  seed: between(0, MAX_SEED).int().default(1).describe('Each seed gives another arrangement of the scene'),
+  mounting: z
+    .enum(['flange', 'fixed'])
+    .default('flange')
+    .describe(
+      'flange: the robot carries the camera. fixed: the camera is above the table and the robot carries the board',
+    ),
+  width: between(64, 2560).int().default(REFERENCE_SENSOR.width).describe('Pixels'),
+  height: between(48, 2048).int().optional().describe('Pixels; three quarters of the width by default'),
+  focal: between(40, 10_000).optional().describe('Pixels; by default 1080 at a width of 1280, and in proportion'),
+  baseline: between(0.01, 0.5).default(REFERENCE_SENSOR.baseline).describe('Metres'),
+  noise: between(0, 20).default(REFERENCE_SENSOR.noise).describe('Grey levels of sensor noise at 0 dB'),
+  distortion: z.array(between(-1, 1)).max(5).default([]).describe('k1, k2, p1, p2, k3 of both lenses'),
+  tilt: between(-MAX_TILT_DEGREES, MAX_TILT_DEGREES)
+    .default(0)
+    .describe('Degrees by which the right camera is knocked out of line, unknown to the calibration'),
+  speed: between(0.01, 10).default(1).describe('How fast the room scene plays, against the clock'),
+  board: board.prefault({}).describe('The chessboard of the board scene'),
+  room: room.prefault({}).describe('The room scene'),
+});
+
+export type SimulatorSettings = z.output<typeof simulatorSettings>;

@@ -1,0 +1,10 @@
+import { defineSource } from '../source.ts';
+import { SimulatedCamera } from './camera.ts';
+import { simulatorSettings } from './settings.ts';
+
+export default defineSource({
+  type: 'simulator',
+  description: 'A simulated cell with a stereo camera, an IMU, a dot projector on Out1 and a robot',
+  settings: simulatorSettings,
+  create: (settings, context) => new SimulatedCamera(settings, context),
+});

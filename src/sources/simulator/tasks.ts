@@ -1,0 +1,43 @@
+// What the simulator's worker lane does.
+import type { GreyImage, Pair } from '../../imaging/image.ts';
+import { handOver } from '../../workers/protocol.ts';
+import { type Cell, rigOf, sceneOf } from './cell.ts';
+import type { Irradiance } from './render/sensor.ts';
+import { type ExposureOptions, expose, renderLight } from './render/stereo.ts';
+import type { Rig } from './rig.ts';
+import type { Scene } from './scene.ts';
+
+export interface Shot extends ExposureOptions {
+  /** Seconds into the scene. */
+  readonly time: number;
+  readonly lit: boolean;
+}
+
+interface Stage {
+  readonly key: string;
+  readonly scene: Scene;
+  readonly rig: Rig;
+  /** The light of a scene in which nothing moves, by whether the projector shines; absent for any other. */
+  readonly stills?: Map<boolean, Pair<Irradiance>>;
+}
+
+let current: Stage | undefined;
+
+function stageFor(cell: Cell): Stage {
+  const key = JSON.stringify(cell);
+  if (current?.key !== key) {
+    const moves = cell.scene === 'room' && (cell.room.path !== 'rest' || cell.room.moving_object);
+    current = { key, scene: sceneOf(cell), rig: rigOf(cell), stills: moves ? undefined : new Map() };
+  }
+  return current;
+}
+
+export function takePair(cell: Cell, shot: Shot): Pair<GreyImage> {
+  const { scene, rig, stills } = stageFor(cell);
+  const light = stills?.get(shot.lit) ?? renderLight(scene, { rig, time: shot.time, lit: shot.lit });
+  stills?.set(shot.lit, light);
+  const pair = expose(light, rig, shot);
+  handOver(pair.left.data);
+  handOver(pair.right.data);
+  return pair;
+}
