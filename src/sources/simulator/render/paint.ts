@@ -1,6 +1,9 @@
 import { createRandom } from '../../../geometry/random.ts';
 import type { Bitmap, Finish, TextureFinish } from '../scene.ts';
-import { grainTile, patchesTile, sampleTile, TILE_DEVIATION, TILE_SIDE, type Tile, TOP_LEVEL } from './tiles.ts';
+import { samples } from './samples.ts';
+import { grainTile, patchesTile, sampleTile, TEXEL, TILE_DEVIATION, TILE_SIDE, type Tile } from './tiles.ts';
+
+const { pixelU, pixelV, shade, surfaceU, surfaceV } = samples;
 
 /**
  * Each pixel is first the scene under a Gaussian of this many pixels: wide enough that an edge's place does not depend
@@ -13,48 +16,58 @@ const INK_ALBEDO = 0.07;
 
 /** A finish, ready to be looked up. */
 export interface Paint {
-  /** The albedo at (u, v) metres from a face's centre, seen by a pixel over which they change by `du` and `dv`. */
-  albedo(u: number, v: number, du: number, dv: number): number;
+  /** Multiplies the shade of a run of samples by their albedo. */
+  coat(from: number, to: number): void;
 }
 
 class PlainPaint implements Paint {
-  constructor(private readonly value: number) {}
+  constructor(private readonly albedo: number) {}
 
-  albedo(): number {
-    return this.value;
+  coat(from: number, to: number): void {
+    for (let i = from; i < to; i++) shade[i] *= this.albedo;
   }
 }
 
-/** Keeps texel coordinates positive on faces of up to a million texels. */
-const TEXEL_OFFSET = 2 ** 20;
+/** The widest pixel, in texels, that still has a coarser level to blend with. */
+const WIDEST_FOOTPRINT = TILE_SIDE - 1;
 
 class TexturePaint implements Paint {
   private readonly tile: Tile;
-  /** Cosine and sine over the texel size, two offsets, texels per metre, mean albedo, albedo per tile unit. */
-  private readonly terms: Float64Array;
+  /** The tile's turn, scale and shift on the surface. */
+  private readonly cosine: number;
+  private readonly sine: number;
+  private readonly shiftX: number;
+  private readonly shiftY: number;
+  private readonly perMetre: number;
+  private readonly albedo: number;
+  private readonly swing: number;
 
   constructor({ kind, albedo, contrast, texel, seed }: TextureFinish) {
     const random = createRandom(seed);
     // Never along the image rows of an upright camera, where the repeats would be false matches.
     const angle = random.uniform(0.2, 0.6) + random.index(8) * (Math.PI / 4);
-    const offset = (): number => TEXEL_OFFSET + random.uniform(0, TILE_SIDE);
     this.tile = kind === 'grain' ? grainTile() : patchesTile(seed);
-    const turn = [Math.cos(angle) / texel, Math.sin(angle) / texel];
-    this.terms = Float64Array.of(...turn, offset(), offset(), 1 / texel, albedo, (albedo * contrast) / TILE_DEVIATION);
+    this.cosine = (TEXEL * Math.cos(angle)) / texel;
+    this.sine = (TEXEL * Math.sin(angle)) / texel;
+    this.shiftX = random.uniform(0, TEXEL * TILE_SIDE);
+    this.shiftY = random.uniform(0, TEXEL * TILE_SIDE);
+    this.perMetre = 1 / texel;
+    this.albedo = albedo;
+    this.swing = (albedo * contrast) / TILE_DEVIATION;
   }
 
   /** Blends the two levels whose texels are nearest to the pixel in size. */
-  albedo(u: number, v: number, du: number, dv: number): number {
-    const { tile, terms } = this;
-    const x = terms[0] * u - terms[1] * v + terms[2];
-    const y = terms[1] * u + terms[0] * v + terms[3];
-    const footprint = Math.max(du, dv) * terms[4];
-    if (footprint <= 1) return terms[5] + terms[6] * sampleTile(tile, 0, x, y);
-    if (!(footprint < 1 << TOP_LEVEL)) return terms[5];
-    const level = 31 - Math.clz32(footprint);
-    const fine = sampleTile(tile, level, x, y);
-    const coarse = sampleTile(tile, level + 1, x, y);
-    return terms[5] + terms[6] * (fine + (footprint / (1 << level) - 1) * (coarse - fine));
+  coat(from: number, to: number): void {
+    const { tile, cosine, sine, shiftX, shiftY, perMetre, albedo, swing } = this;
+    for (let i = from; i < to; i++) {
+      const x = (cosine * surfaceU[i] - sine * surfaceV[i] + shiftX) | 0;
+      const y = (sine * surfaceU[i] + cosine * surfaceV[i] + shiftY) | 0;
+      const footprint = Math.min(Math.max(pixelU[i], pixelV[i]) * perMetre, WIDEST_FOOTPRINT);
+      const level = 31 - Math.clz32(footprint | 1);
+      let value = sampleTile(tile, level, x, y);
+      if (footprint > 1) value += (footprint / (1 << level) - 1) * (sampleTile(tile, level + 1, x, y) - value);
+      shade[i] *= albedo + swing * value;
+    }
   }
 }
 
@@ -82,8 +95,12 @@ class PrintPaint implements Paint {
     this.rows = bitmap.length;
   }
 
+  coat(from: number, to: number): void {
+    for (let i = from; i < to; i++) shade[i] *= this.albedo(surfaceU[i], surfaceV[i], pixelU[i], pixelV[i]);
+  }
+
   /** Integrates the pixel's Gaussian over the black cells, so edges lie where they belong with no sampling error. */
-  albedo(u: number, v: number, du: number, dv: number): number {
+  private albedo(u: number, v: number, du: number, dv: number): number {
     const { ink, columns, rows, cell } = this;
     const x = u / cell + columns / 2;
     const y = v / cell + rows / 2;

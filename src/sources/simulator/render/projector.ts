@@ -5,7 +5,7 @@ import { at } from '../poses.ts';
 import type { Rig } from '../rig.ts';
 import type { SceneObject } from '../scene.ts';
 import { raysOf } from './rays.ts';
-import { dotsTile, sampleTile, TILE_SIDE, type Tile } from './tiles.ts';
+import { dotsTile, sampleTile, TEXEL, type Tile } from './tiles.ts';
 import { trace } from './trace.ts';
 
 /** The projector sits this far above the middle between the lenses, in metres. */
@@ -20,7 +20,6 @@ const SHADOW_PIXEL = 2;
 const SHADOW_TOLERANCE = 0.015;
 /** The dots' tile is laid out askew (cosine, sine), so that it does not repeat along an image row. */
 const [SKEW_COSINE, SKEW_SINE] = [0.96, 0.28];
-const TILE_OFFSET = 64 * TILE_SIDE;
 
 export interface Projector {
   readonly leftFromProjector: Transform;
@@ -78,8 +77,8 @@ export function shine(
         reach[corner + lens.width + 1],
       );
       if (lightEnds < distance * (1 - SHADOW_TOLERANCE)) continue;
-      const across = TILE_OFFSET + SHADOW_PIXEL * (SKEW_COSINE * u - SKEW_SINE * v);
-      const down = TILE_OFFSET + SHADOW_PIXEL * (SKEW_SINE * u + SKEW_COSINE * v);
+      const across = TEXEL * SHADOW_PIXEL * (SKEW_COSINE * u - SKEW_SINE * v);
+      const down = TEXEL * SHADOW_PIXEL * (SKEW_SINE * u + SKEW_COSINE * v);
       radiance[i] *= 1 + (DOT_STRENGTH * sampleTile(dots, 0, across, down)) / (distance * distance);
     }
   }

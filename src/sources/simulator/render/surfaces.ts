@@ -4,6 +4,9 @@ import { dot, normalize, scale, subtract, type Vec2, type Vec3 } from '../../../
 import { at } from '../poses.ts';
 import { type Finish, plain, type SceneObject } from '../scene.ts';
 import { PAPER_ALBEDO, type Paint, paintOf } from './paint.ts';
+import { samples } from './samples.ts';
+
+const { pixelU, pixelV, rayX, rayY, shade, surfaceU, surfaceV } = samples;
 
 // A ray is (x, y, 1) in the camera's frame. "Nearness" is one over the depth at which it meets a surface.
 
@@ -23,8 +26,8 @@ export interface Surface {
   mayMeet(beam: Beam): boolean;
   /** 0 for a miss. */
   nearness(x: number, y: number): number;
-  /** For a ray that meets it. 1 is a white surface that faces the light. */
-  radiance(x: number, y: number): number;
+  /** Works out the shade of a run of samples, whose rays all meet it. */
+  illuminate(from: number, to: number): void;
 }
 
 interface Setting {
@@ -45,6 +48,9 @@ const brightness = (cosine: number): number => 0.75 + 0.25 * cosine;
 function highest(form: Vec3, beam: Beam): number {
   return form[0] * (form[0] > 0 ? beam.right : beam.left) + form[1] * (form[1] > 0 ? beam.bottom : beam.top) + form[2];
 }
+
+/** Several times faster than Math.hypot. */
+const length = (x: number, y: number): number => Math.sqrt(x * x + y * y);
 
 /** Keeps rays from slipping between two faces that share an edge. */
 const OVERLAP = 1e-9;
@@ -90,27 +96,27 @@ class Flat implements Surface {
     return this.round && u * u + v * v > (terms[9] * near) ** 2 ? 0 : near;
   }
 
-  radiance(x: number, y: number): number {
+  illuminate(from: number, to: number): void {
     const { terms } = this;
-    const depth = 1 / (terms[0] * x + terms[1] * y + terms[2]);
-    const u = (terms[3] * x + terms[4] * y + terms[5]) * depth;
-    const v = (terms[6] * x + terms[7] * y + terms[8]) * depth;
-    const ux = terms[3] - u * terms[0];
-    const uy = terms[4] - u * terms[1];
-    const vx = terms[6] - v * terms[0];
-    const vy = terms[7] - v * terms[1];
-    const step = depth * terms[11];
-    return (
-      terms[12] * this.paint.albedo(u, v, step * Math.sqrt(ux * ux + uy * uy), step * Math.sqrt(vx * vx + vy * vy))
-    );
+    for (let i = from; i < to; i++) {
+      const depth = 1 / (terms[0] * rayX[i] + terms[1] * rayY[i] + terms[2]);
+      const u = (terms[3] * rayX[i] + terms[4] * rayY[i] + terms[5]) * depth;
+      const v = (terms[6] * rayX[i] + terms[7] * rayY[i] + terms[8]) * depth;
+      surfaceU[i] = u;
+      surfaceV[i] = v;
+      pixelU[i] = depth * terms[11] * length(terms[3] - u * terms[0], terms[4] - u * terms[1]);
+      pixelV[i] = depth * terms[11] * length(terms[6] - v * terms[0], terms[7] - v * terms[1]);
+      shade[i] = terms[12];
+    }
+    this.paint.coat(from, to);
   }
 }
 
 /** The beam that holds a box, or all rays if the box reaches behind the camera. */
-function beamAround(cameraFromBox: Transform, [width, height, length]: Vec3): Beam {
+function beamAround(cameraFromBox: Transform, [width, height, depth]: Vec3): Beam {
   const sides = [-0.5, 0.5];
   const corners = sides.flatMap((x) =>
-    sides.flatMap((y) => sides.map((z) => apply(cameraFromBox, [x * width, y * height, z * length]))),
+    sides.flatMap((y) => sides.map((z) => apply(cameraFromBox, [x * width, y * height, z * depth]))),
   );
   if (corners.some((corner) => corner[2] <= 0))
     return { left: -Infinity, top: -Infinity, right: Infinity, bottom: Infinity };
@@ -166,32 +172,36 @@ class Curved implements Surface {
     return depth > 0 && Math.abs(eye[2] + depth * dz) <= this.halfLength ? 1 / depth : 0;
   }
 
-  radiance(x: number, y: number): number {
+  illuminate(from: number, to: number): void {
+    for (let i = from; i < to; i++) this.locate(i, rayX[i], rayY[i]);
+    this.paint.coat(from, to);
+  }
+
+  private locate(i: number, x: number, y: number): void {
     const { turn, eye, k, radius, light } = this;
     const depth = 1 / this.nearness(x, y);
     const px = eye[0] + depth * (turn[0] * x + turn[1] * y + turn[2]);
     const py = eye[1] + depth * (turn[3] * x + turn[4] * y + turn[5]);
     const pz = eye[2] + depth * (turn[6] * x + turn[7] * y + turn[8]);
     const facing = (px * eye[0] + py * eye[1] + k * pz * eye[2] - radius * radius) / (radius * depth);
-    const step = (depth * this.pixel) / Math.max(facing, 0.1);
+    pixelU[i] = (depth * this.pixel) / Math.max(facing, 0.1);
+    pixelV[i] = pixelU[i];
     // A cylinder is unrolled. Each half of a sphere is projected stereographically, which keeps the grain round.
     const stretch = (2 * radius) / (radius + Math.abs(pz));
-    const u = k === 1 ? px * stretch : radius * Math.atan2(py, px);
-    const v = k === 1 ? py * stretch : pz;
-    return (
-      brightness((px * light[0] + py * light[1] + k * pz * light[2]) / radius) * this.paint.albedo(u, v, step, step)
-    );
+    surfaceU[i] = k === 1 ? px * stretch : radius * Math.atan2(py, px);
+    surfaceV[i] = k === 1 ? py * stretch : pz;
+    shade[i] = brightness((px * light[0] + py * light[1] + k * pz * light[2]) / radius);
   }
 }
 
-export interface Face {
+interface Face {
   /** Its z axis points into the box. */
   readonly boxFromFace: Transform;
   readonly size: Vec2;
 }
 
 /** The six faces of a box; the two across z come first. */
-export function facesOf([x, y, z]: Vec3): Face[] {
+function facesOf([x, y, z]: Vec3): Face[] {
   const quarter = Math.PI / 2;
   return [
     { boxFromFace: at([0, 0, -z / 2]), size: [x, y] },

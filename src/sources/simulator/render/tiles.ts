@@ -3,7 +3,7 @@ import { createRandom, type Random } from '../../../geometry/random.ts';
 /** Texels along a tile's side. Tiles wrap around. */
 export const TILE_SIDE = 512;
 /** The coarsest of a tile's levels, which is a single texel. */
-export const TOP_LEVEL = Math.log2(TILE_SIDE);
+const TOP_LEVEL = Math.log2(TILE_SIDE);
 /** A tile's standard deviation, in the whole numbers that it stores. */
 export const TILE_DEVIATION = 40;
 
@@ -14,60 +14,64 @@ const LEVEL_START = new Int32Array(TOP_LEVEL + 2);
 for (let level = 0; level <= TOP_LEVEL; level++)
   LEVEL_START[level + 1] = LEVEL_START[level] + (TILE_SIDE >> level) ** 2;
 
-/** Bilinear interpolation in one level. `u` and `v` are in texels of level 0, and positive. */
+/** Places in a tile are whole numbers of this many to a texel of level 0. Overflow is harmless: it wraps as the tile does. */
+export const TEXEL = 256;
+
+/** Bilinear interpolation in one level. */
 export function sampleTile(tile: Tile, level: number, u: number, v: number): number {
   const shift = TOP_LEVEL - level;
   const mask = (1 << shift) - 1;
-  const scale = (mask + 1) * (1 / TILE_SIDE);
-  const x = u * scale - 0.5;
-  const y = v * scale - 0.5;
-  const column = x | 0;
-  const row = y | 0;
-  const upper = LEVEL_START[level] + ((row & mask) << shift);
-  const lower = LEVEL_START[level] + (((row + 1) & mask) << shift);
-  const left = column & mask;
-  const right = (column + 1) & mask;
-  const top = tile[upper + left] + (x - column) * (tile[upper + right] - tile[upper + left]);
-  const bottom = tile[lower + left] + (x - column) * (tile[lower + right] - tile[lower + left]);
-  return top + (y - row) * (bottom - top);
+  const start = LEVEL_START[level];
+  const x = ((u >> level) - TEXEL / 2) | 0;
+  const y = ((v >> level) - TEXEL / 2) | 0;
+  const upper = start + (((y >> 8) & mask) << shift);
+  const lower = start + ((((y >> 8) + 1) & mask) << shift);
+  const left = (x >> 8) & mask;
+  const right = (left + 1) & mask;
+  const top = (tile[upper + left] << 8) + Math.imul(x & 255, tile[upper + right] - tile[upper + left]);
+  const bottom = (tile[lower + left] << 8) + Math.imul(x & 255, tile[lower + right] - tile[lower + left]);
+  return ((top << 8) + Math.imul(y & 255, bottom - top)) * (1 / (TEXEL * TEXEL));
 }
 
-/** Filters the rows, keeps every `step`th column and transposes, so that two calls filter both ways. */
-function filterRows(source: Float32Array, width: number, taps: readonly number[], step: number): Float32Array {
-  const height = source.length / width;
-  const result = new Float32Array(source.length / step);
-  for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width / step; x++) {
-      let sum = 0;
-      for (let tap = 0; tap < taps.length; tap++)
-        sum += taps[tap] * source[y * width + ((x * step + tap - 1) & (width - 1))];
-      result[x * height + y] = sum;
+/** Filters a square canvas with four taps in both directions, and keeps every `step`th row and column. */
+function filter(source: Float32Array, [a, b, c, d]: readonly number[], step: number): Float32Array {
+  const side = Math.sqrt(source.length) | 0;
+  const result = new Float32Array(source.length / step ** 2);
+  const line = new Float32Array(side + 3);
+  for (let y = 0, out = 0; y < side; y += step) {
+    const [first, second, third, fourth] = [-1, 0, 1, 2].map((shift) => ((y + shift) & (side - 1)) * side);
+    for (let x = 0; x < side; x++) {
+      line[x + 1] = a * source[first + x] + b * source[second + x] + c * source[third + x] + d * source[fourth + x];
     }
+    line[0] = line[side];
+    line.copyWithin(side + 1, 1, 3);
+    for (let x = 0; x < side; x += step)
+      result[out++] = a * line[x] + b * line[x + 1] + c * line[x + 2] + d * line[x + 3];
   }
   return result;
 }
 
-function filter(source: Float32Array, taps: readonly number[], step: number): Float32Array {
-  const side = Math.sqrt(source.length);
-  return filterRows(filterRows(source, side, taps, step), side, taps, step);
-}
-
-const soften = (source: Float32Array): Float32Array => filter(source, [1 / 4, 2 / 4, 1 / 4], 1);
+const soften = (source: Float32Array): Float32Array => filter(source, [1 / 4, 2 / 4, 1 / 4, 0], 1);
 const halve = (source: Float32Array): Float32Array => filter(source, [1 / 8, 3 / 8, 3 / 8, 1 / 8], 2);
 
+/** Estimated from every `stride`th texel; a prime, so that they spread over all columns. */
+function meanAndDeviation(canvas: Float32Array, stride = 13): [number, number] {
+  const some = new Float32Array(canvas.length / stride).map((_, i) => canvas[i * stride]);
+  const mean = some.reduce((sum, value) => sum + value, 0) / some.length;
+  return [mean, Math.sqrt(some.reduce((sum, value) => sum + (value - mean) ** 2, 0) / some.length)];
+}
+
+function store(values: Float32Array, mean: number, scale: number, level: Int8Array): void {
+  // Shifted to be positive, where truncation rounds.
+  for (let i = 0; i < values.length; i++)
+    level[i] = Math.max(0, Math.min(255, ((values[i] - mean) * scale + 128.5) | 0)) - 128;
+}
+
 function toTile(canvas: Float32Array): Tile {
-  let [sum, squares] = [0, 0];
-  for (let i = 0; i < canvas.length; i++) {
-    sum += canvas[i];
-    squares += canvas[i] ** 2;
-  }
-  const mean = sum / canvas.length;
-  const scale = TILE_DEVIATION / Math.sqrt(squares / canvas.length - mean ** 2);
+  const [mean, deviation] = meanAndDeviation(canvas);
   const tile = new Int8Array(LEVEL_START[TOP_LEVEL + 1]);
   for (let level = 0, values = canvas; level < TOP_LEVEL; level++, values = halve(values)) {
-    for (let i = 0; i < values.length; i++) {
-      tile[LEVEL_START[level] + i] = Math.max(-127, Math.min(127, Math.round((values[i] - mean) * scale)));
-    }
+    store(values, mean, TILE_DEVIATION / deviation, tile.subarray(LEVEL_START[level]));
   }
   return tile;
 }

@@ -3,7 +3,11 @@ import type { Transform } from '../../../geometry/transform.ts';
 import type { SceneObject } from '../scene.ts';
 import { PIXEL_SIGMA, shareBelow } from './paint.ts';
 import { type Rays, raysOf } from './rays.ts';
+import { BLOCK, BLOCK_SAMPLES, NOTHING, SPARE, STRIDE, samples } from './samples.ts';
 import { type Beam, type Surface, surfacesOf } from './surfaces.ts';
+
+// V8 treats a module's own constants as fixed, but looks imported ones up at every use.
+const { nearest, owner, rayX, rayY, shade } = samples;
 
 /** The images to fill, each of the camera's size. What is left out is not computed. */
 export interface Layers {
@@ -14,11 +18,6 @@ export interface Layers {
   readonly ids?: Int16Array;
 }
 
-/** The image is traced in square blocks, each against the few surfaces that reach into it. */
-const BLOCK = 32;
-/** A block is traced with one more pixel all round, to find edges on its border. */
-const STRIDE = BLOCK + 2;
-const NOTHING = -1;
 const BACKGROUND_RADIANCE = 0.15;
 
 /** Rays for a pixel on an outline. A Fibonacci lattice: each has a column and a row to itself. */
@@ -34,11 +33,6 @@ const OFFSETS_X = Float64Array.from({ length: EDGE_RAYS }, (_, i) => gaussianOff
 const OFFSETS_Y = OFFSETS_X.map((_, i) => gaussianOffset((i * LATTICE_STEP + 10) % EDGE_RAYS));
 const AROUND = [0, -1, 1, -STRIDE, STRIDE, -STRIDE - 1, -STRIDE + 1, STRIDE - 1, STRIDE + 1];
 
-// The current block: its rays, and the nearest surface on each.
-const rayX = new Float64Array(STRIDE * STRIDE);
-const rayY = new Float64Array(STRIDE * STRIDE);
-const nearest = new Float64Array(STRIDE * STRIDE);
-const owner = new Int32Array(STRIDE * STRIDE);
 // The current edge pixel: the surfaces around it, and the count and sum of the rays that each one takes.
 const rivals = new Int32Array(AROUND.length);
 const tally = new Float64Array(3 * AROUND.length);
@@ -61,7 +55,7 @@ function aimBlock(rays: Rays, firstColumn: number, firstRow: number): Beam {
 }
 
 function drawSurface(surface: Surface, index: number): void {
-  for (let i = 0; i < STRIDE * STRIDE; i++) {
+  for (let i = 0; i < BLOCK_SAMPLES; i++) {
     const nearness = surface.nearness(rayX[i], rayY[i]);
     if (nearness > nearest[i]) {
       nearest[i] = nearness;
@@ -122,8 +116,10 @@ function edgeRadiance(surfaces: readonly Surface[], i: number, pixel: number): n
   for (let n = 0; n < count; n++) {
     const hits = tally[3 * n];
     if (hits === 0) continue;
-    sum +=
-      hits * (surfaces[rivals[n]].radiance(tally[3 * n + 1] / hits, tally[3 * n + 2] / hits) - BACKGROUND_RADIANCE);
+    rayX[SPARE] = tally[3 * n + 1] / hits;
+    rayY[SPARE] = tally[3 * n + 2] / hits;
+    surfaces[rivals[n]].illuminate(SPARE, SPARE + 1);
+    sum += hits * (shade[SPARE] - BACKGROUND_RADIANCE);
   }
   return sum / EDGE_RAYS;
 }
@@ -135,14 +131,29 @@ interface Block {
   readonly rows: number;
 }
 
+/** Shades a row of samples, in runs that lie inside one surface. */
+function shadeRow(surfaces: readonly Surface[], from: number, to: number, pixel: number): void {
+  for (let start = from, end = from; start < to; start = end) {
+    while (end < to && !isOnEdge(end)) end++;
+    if (end === start) shade[end++] = edgeRadiance(surfaces, start, pixel);
+    else if (owner[start] === NOTHING) shade.fill(BACKGROUND_RADIANCE, start, end);
+    else surfaces[owner[start]].illuminate(start, end);
+  }
+}
+
+function hasOneOwner(): boolean {
+  for (let i = 1; i < BLOCK_SAMPLES; i++) if (owner[i] !== owner[0]) return false;
+  return owner[0] !== NOTHING;
+}
+
 function shadeBlock(surfaces: readonly Surface[], block: Block, camera: CameraModel, radiance: Float32Array): void {
+  const whole = hasOneOwner();
   for (let row = 0; row < block.rows; row++) {
-    let out = block.start + row * camera.width;
-    for (let i = (row + 1) * STRIDE + 1, end = i + block.columns; i < end; i++, out++) {
-      if (isOnEdge(i)) radiance[out] = edgeRadiance(surfaces, i, 1 / camera.fx);
-      else if (owner[i] === NOTHING) radiance[out] = BACKGROUND_RADIANCE;
-      else radiance[out] = surfaces[owner[i]].radiance(rayX[i], rayY[i]);
-    }
+    const from = (row + 1) * STRIDE + 1;
+    const out = block.start + row * camera.width;
+    if (whole) surfaces[owner[0]].illuminate(from, from + block.columns);
+    else shadeRow(surfaces, from, from + block.columns, 1 / camera.fx);
+    for (let column = 0; column < block.columns; column++) radiance[out + column] = shade[from + column];
   }
 }
 
