@@ -34,7 +34,9 @@ function toBitmap(pattern: string): Bitmap {
 /** `id` runs from 0 to 5. The pose is that of the tag's centre: x right, y down, z into the tag. */
 export function aprilTag(worldFromTag: Transform, id: number, size = TAG_SIZE): SceneObject {
   const bitmap = toBitmap(APRIL_TAGS[id]);
-  const sheet = printed(worldFromTag, bitmap, size / bitmap.length);
+  const cell = size / bitmap.length;
+  // Half a cell more margin than the family asks for: OpenCV mistakes a tighter sheet's outline for the tag's.
+  const sheet = printed(worldFromTag, bitmap, cell, 1.5 * cell);
   return { ...sheet, role: 'tag', tag: { family: '36h11', id: String(id), size } };
 }
 
