@@ -1,0 +1,69 @@
+import { type Image, type Pair, toGrey } from '../../imaging/image.ts';
+import { type BoardLayout, type BoardView, type Corner, describeBoard, isSymmetric } from './board.ts';
+import { numberCharuco } from './charuco.ts';
+import { numberAlike, numberChessboard } from './chessboard.ts';
+import { completeLattice } from './complete.ts';
+import { halve, type Plane, smooth } from './filters.ts';
+import { Lattice } from './lattice.ts';
+import { linkSaddles } from './link.ts';
+import { assessView } from './quality.ts';
+import { findSaddles } from './saddles.ts';
+
+export interface Detection {
+  /** Absent when the board was not found. */
+  readonly view?: BoardView;
+  /** The size of the largest pattern seen in its place, in inner corners, the longer side first. */
+  readonly seen?: readonly [number, number];
+}
+
+const SMALLEST_SIDE = 160;
+const MIN_LATTICE_POINTS = 9;
+/** Other chequered things may be in view, but the board is among the largest. */
+const LATTICES_TRIED = 3;
+
+/** Lattices in pixels of the full image, from its smallest copy first: that is cheap, and suits soft corners. */
+function* findLattices(image: Plane, factor = 1): Generator<Lattice> {
+  if (Math.min(image.width, image.height) >= 2 * SMALLEST_SIDE) yield* findLattices(halve(image), 2 * factor);
+  const smoothed = smooth(image);
+  const enlarge = (value: number): number => (value + 0.5) * factor - 0.5;
+  for (const { points } of linkSaddles(smoothed, findSaddles(smoothed)).slice(0, LATTICES_TRIED)) {
+    yield new Lattice(points.map((point) => ({ ...point, pixel: [enlarge(point.pixel[0]), enlarge(point.pixel[1])] })));
+  }
+}
+
+/** Finds a board's corners to a fraction of a pixel: all of a chessboard, or the visible part of a ChArUco board. */
+export function detectBoard(image: Image, layout: BoardLayout): Detection {
+  const grey = toGrey(image);
+  let best: Corner[] = [];
+  let largest = new Lattice();
+  for (const rough of findLattices(grey)) {
+    const lattice = completeLattice(grey, rough, layout.kind);
+    if (lattice.points.length < MIN_LATTICE_POINTS) continue;
+    if (lattice.points.length > largest.points.length) largest = lattice;
+    const corners =
+      layout.kind === 'charuco' ? numberCharuco(grey, lattice, layout) : numberChessboard(lattice, layout);
+    if (corners && corners.length > best.length) best = corners;
+    if (best.length === layout.columns * layout.rows) break;
+  }
+  if (best.length > 0) return { view: assessView(grey, best, layout) };
+  if (largest.points.length === 0) return {};
+  const { columns, rows } = largest.bounds();
+  return { seen: [Math.max(columns, rows), Math.min(columns, rows)] };
+}
+
+/** As `detectBoard`, with each corner under the same number in both images. */
+export function detectBoardPair(images: Pair<Image>, layout: BoardLayout): Pair<Detection> {
+  const [left, right] = [detectBoard(images.left, layout), detectBoard(images.right, layout)];
+  if (!left.view || !right.view || !isSymmetric(layout)) return { left, right };
+  const corners = numberAlike(right.view.corners, left.view.corners, layout);
+  return { left, right: { view: { ...right.view, corners } } };
+}
+
+/** Says where the board is missing and what was seen there; undefined when both images show it. */
+export function explainMissing(pair: Pair<Detection>, layout: BoardLayout): string | undefined {
+  const missing = (['left', 'right'] as const).filter((side) => !pair[side].view);
+  if (missing.length === 0) return undefined;
+  const where = missing.length === 2 ? 'either image' : `the ${missing[0]} image`;
+  const seen = missing.map((side) => pair[side].seen).find(Boolean);
+  return `no ${describeBoard(layout)} in ${where}${seen ? `; a pattern of ${seen.join('x')} is visible` : ''}`;
+}
