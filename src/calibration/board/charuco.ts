@@ -4,7 +4,7 @@ import type { Mat3 } from '../../geometry/rotation.ts';
 import type { Vec2 } from '../../geometry/vector.ts';
 import { sample } from '../../imaging/image.ts';
 import type { BoardLayout, Corner } from './board.ts';
-import type { Plane } from './filters.ts';
+import type { Plane } from '../filters.ts';
 import type { Lattice } from './lattice.ts';
 import { MARKER_CODES } from './marker-codes.ts';
 

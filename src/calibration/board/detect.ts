@@ -3,7 +3,7 @@ import { type BoardLayout, type BoardView, type Corner, describeBoard, isSymmetr
 import { numberCharuco } from './charuco.ts';
 import { numberAlike, numberChessboard } from './chessboard.ts';
 import { completeLattice } from './complete.ts';
-import { halve, type Plane, smooth } from './filters.ts';
+import { halve, type Plane, smooth } from '../filters.ts';
 import { Lattice } from './lattice.ts';
 import { linkSaddles } from './link.ts';
 import { assessView } from './quality.ts';

@@ -1,7 +1,7 @@
 import { solveSymmetric } from '../../geometry/linear.ts';
 import type { Vec2 } from '../../geometry/vector.ts';
 import { type FloatImage, sample } from '../../imaging/image.ts';
-import { crop, type Plane, smooth } from './filters.ts';
+import { crop, type Plane, smooth } from '../filters.ts';
 import type { CornerFrame } from './lattice.ts';
 
 export interface RefinedCorner {

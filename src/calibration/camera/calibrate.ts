@@ -5,6 +5,7 @@ import { median } from '../../geometry/statistics.ts';
 import { norm } from '../../geometry/vector.ts';
 import type { Pair } from '../../imaging/image.ts';
 import type { Board, BoardView } from '../board/board.ts';
+import { reprojectPair } from '../board/locate.ts';
 import { rmsPixels } from '../board/pose.ts';
 import { ADVISED_VIEWS, assessCoverage, isSameView, MIN_VIEWS, tiltSpread } from './coverage.ts';
 import {
@@ -13,7 +14,6 @@ import {
   fitStereo,
   focalUncertainty,
   joinCameras,
-  reprojectPair,
   type StereoFit,
   thinViews,
 } from './fit.ts';

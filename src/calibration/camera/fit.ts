@@ -4,6 +4,7 @@ import { median } from '../../geometry/statistics.ts';
 import { compose, IDENTITY, invert, type Transform } from '../../geometry/transform.ts';
 import type { Pair } from '../../imaging/image.ts';
 import type { Board, Corner } from '../board/board.ts';
+import { reprojectPair } from '../board/locate.ts';
 import { estimateBoardPose, packPose, reproject, rmsPixels, unpackPose } from '../board/pose.ts';
 import { adjustBundle, type Bundle, costOf, sensitivityOf, type ViewResiduals } from './bundle.ts';
 import { convertCamera, type ImageSize, type LensModel, packCamera, unpackCamera } from './lens-models.ts';
@@ -57,12 +58,6 @@ export function fitMono(size: ImageSize, board: Board, allCorners: readonly Corn
     { shared: packCamera(start.camera), poses: start.cameraFromBoard.map(packPose) },
   );
   return { camera: unpackCamera(size, 'fisheye', shared), cameraFromBoard: poses.map((pose) => unpackPose(pose)) };
-}
-
-export function reprojectPair(rig: StereoCalibration, board: Board, view: Pair<Corners>, pose: Transform): number[] {
-  return reproject(rig.left, board, view.left, pose).concat(
-    reproject(rig.right, board, view.right, compose(rig.rightFromLeft, pose)),
-  );
 }
 
 /** Each view gives the right camera's pose; the one that suits most views is taken, so a bad view does no harm. */

@@ -1,4 +1,4 @@
-import type { FloatImage, Raster } from '../../imaging/image.ts';
+import type { FloatImage, Raster } from '../imaging/image.ts';
 
 export type Plane = Raster<Uint8Array | Float32Array>;
 
