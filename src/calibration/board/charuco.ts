@@ -3,8 +3,8 @@ import { applyHomography, fitHomography } from '../../geometry/homography.ts';
 import type { Mat3 } from '../../geometry/rotation.ts';
 import type { Vec2 } from '../../geometry/vector.ts';
 import { sample } from '../../imaging/image.ts';
-import type { BoardLayout, Corner } from './board.ts';
 import type { Plane } from '../filters.ts';
+import type { BoardLayout, Corner } from './board.ts';
 import type { Lattice } from './lattice.ts';
 import { MARKER_CODES } from './marker-codes.ts';
 

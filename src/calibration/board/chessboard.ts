@@ -43,7 +43,8 @@ export function numberAlike(corners: readonly Corner[], model: readonly Corner[]
   if (columns === rows) turns.push(quarterTurn, (id) => halfTurn(quarterTurn(id)));
   const mismatch = (turn: (id: number) => number): number =>
     model.reduce(
-      (sum, { id, pixel: [x, y] }) => sum + (corners[turn(id)].pixel[0] - x) ** 2 + (corners[turn(id)].pixel[1] - y) ** 2,
+      (sum, { id, pixel: [x, y] }) =>
+        sum + (corners[turn(id)].pixel[0] - x) ** 2 + (corners[turn(id)].pixel[1] - y) ** 2,
       0,
     );
   const [best] = turns.sort((a, b) => mismatch(a) - mismatch(b));

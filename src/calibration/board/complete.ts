@@ -1,6 +1,6 @@
 import { sample } from '../../imaging/image.ts';
-import type { BoardLayout } from './board.ts';
 import type { Plane } from '../filters.ts';
+import type { BoardLayout } from './board.ts';
 import { type CornerFrame, frameOf, Lattice, type LatticePoint } from './lattice.ts';
 import { refineCorner } from './subpixel.ts';
 

@@ -1,9 +1,9 @@
 import { type Image, type Pair, toGrey } from '../../imaging/image.ts';
+import { halve, type Plane, smooth } from '../filters.ts';
 import { type BoardLayout, type BoardView, type Corner, describeBoard, isSymmetric } from './board.ts';
 import { numberCharuco } from './charuco.ts';
 import { numberAlike, numberChessboard } from './chessboard.ts';
 import { completeLattice } from './complete.ts';
-import { halve, type Plane, smooth } from '../filters.ts';
 import { Lattice } from './lattice.ts';
 import { linkSaddles } from './link.ts';
 import { assessView } from './quality.ts';

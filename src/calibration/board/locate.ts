@@ -11,10 +11,19 @@ export type CornerPair = Pair<readonly Corner[]>;
 
 export function rectifiedRig({ width, height, focal, cx, cy, baseline, doffs }: RectifiedCamera): StereoCalibration {
   const left = { width, height, fx: focal, fy: focal, cx, cy, model: 'radtan', distortion: [] } as const;
-  return { left, right: { ...left, cx: cx + doffs }, rightFromLeft: { rotation: NO_ROTATION, translation: [-baseline, 0, 0] } };
+  return {
+    left,
+    right: { ...left, cx: cx + doffs },
+    rightFromLeft: { rotation: NO_ROTATION, translation: [-baseline, 0, 0] },
+  };
 }
 
-export function reprojectPair(rig: StereoCalibration, board: Board, view: CornerPair, leftFromBoard: Transform): number[] {
+export function reprojectPair(
+  rig: StereoCalibration,
+  board: Board,
+  view: CornerPair,
+  leftFromBoard: Transform,
+): number[] {
   return reproject(rig.left, board, view.left, leftFromBoard).concat(
     reproject(rig.right, board, view.right, compose(rig.rightFromLeft, leftFromBoard)),
   );
@@ -23,7 +32,10 @@ export function reprojectPair(rig: StereoCalibration, board: Board, view: Corner
 /** The pose in the left camera of a board whose size is known. */
 export function locateBoard(rig: StereoCalibration, board: Board, view: CornerPair): Transform | undefined {
   const start = estimateBoardPose(rig.left, board, view.left);
-  return start && unpackPose(minimize((pose) => reprojectPair(rig, board, view, unpackPose(pose)), packPose(start)).parameters);
+  return (
+    start &&
+    unpackPose(minimize((pose) => reprojectPair(rig, board, view, unpackPose(pose)), packPose(start)).parameters)
+  );
 }
 
 export interface BoardMeasurement {

@@ -1,6 +1,6 @@
+import { alignVectors } from '../../geometry/alignment.ts';
 import type { CameraModel } from '../../geometry/camera.ts';
 import { fitHomography } from '../../geometry/homography.ts';
-import { alignVectors } from '../../geometry/alignment.ts';
 import { projectRaw, unprojectRaw } from '../../geometry/lens.ts';
 import { toVec3 } from '../../geometry/linear.ts';
 import { fromRotationVector, toRotationVector } from '../../geometry/rotation.ts';
@@ -16,7 +16,11 @@ export function unpackPose(values: ArrayLike<number>, at = 0): Transform {
 }
 
 /** The board in the camera, in closed form from its homography (Zhang 2000, section 3.1). */
-export function estimateBoardPose(camera: CameraModel, board: Board, corners: readonly Corner[]): Transform | undefined {
+export function estimateBoardPose(
+  camera: CameraModel,
+  board: Board,
+  corners: readonly Corner[],
+): Transform | undefined {
   const rays = corners.map(({ pixel }) => unprojectRaw(camera, pixel)).filter((ray) => ray !== undefined);
   if (rays.length < corners.length) return undefined;
   // Measured from the visible corners' middle, which is surely in front of the camera.

@@ -18,7 +18,10 @@ const MIN_MARGIN = 12;
 export function boardBitmap(layout: BoardLayout): string[] {
   const cells = layout.kind === 'charuco' ? CHARUCO_CELLS : 1;
   const black = Array.from({ length: cells * (layout.rows + 1) }, (_, y) =>
-    Array.from({ length: cells * (layout.columns + 1) }, (_, x) => (Math.floor(x / cells) + Math.floor(y / cells)) % 2 === 0),
+    Array.from(
+      { length: cells * (layout.columns + 1) },
+      (_, x) => (Math.floor(x / cells) + Math.floor(y / cells)) % 2 === 0,
+    ),
   );
   for (let id = 0; layout.kind === 'charuco' && id < markerCount(layout); id++) {
     const [left, top] = squareOfMarker(layout, id).map((square) => square * cells + 1);
@@ -39,7 +42,9 @@ export function boardSvg(board: Board): string {
   const [pageWidth, pageHeight] = PAPERS.find(([across, down]) => across >= least[0] && down >= least[1]) ?? least;
   const [left, top] = [round((pageWidth - width) / 2), round((pageHeight - height) / 2)];
   const bitmap = boardBitmap(board);
-  const runs = bitmap.flatMap((row, y) => [...row.matchAll(/#+/g)].map((run) => `M${run.index} ${y}h${run[0].length}v1H${run.index}z`));
+  const runs = bitmap.flatMap((row, y) =>
+    [...row.matchAll(/#+/g)].map((run) => `M${run.index} ${y}h${run[0].length}v1H${run.index}z`),
+  );
   const caption =
     `stereogate: ${describeBoard(board)}. Print at 100 %, then measure over all squares: ` +
     `grid_width ${round(board.width)} m, grid_height ${round(board.height)} m.`;

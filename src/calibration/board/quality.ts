@@ -1,8 +1,8 @@
 import { median } from '../../geometry/statistics.ts';
 import type { Vec2 } from '../../geometry/vector.ts';
 import { sample } from '../../imaging/image.ts';
-import type { BoardLayout, BoardView, Corner } from './board.ts';
 import type { Plane } from '../filters.ts';
+import type { BoardLayout, BoardView, Corner } from './board.ts';
 
 const SATURATED = 254;
 /** How far a profile reaches to each side of an edge, in squares: not into a marker, nor past a square's middle. */

@@ -8,15 +8,7 @@ import type { Board, BoardView } from '../board/board.ts';
 import { reprojectPair } from '../board/locate.ts';
 import { rmsPixels } from '../board/pose.ts';
 import { ADVISED_VIEWS, assessCoverage, isSameView, MIN_VIEWS, tiltSpread } from './coverage.ts';
-import {
-  type Corners,
-  fitMono,
-  fitStereo,
-  focalUncertainty,
-  joinCameras,
-  type StereoFit,
-  thinViews,
-} from './fit.ts';
+import { type Corners, fitMono, fitStereo, focalUncertainty, joinCameras, type StereoFit, thinViews } from './fit.ts';
 import { type ImageSize, isRegular, type LensChoice, type LensModel } from './lens-models.ts';
 
 export interface StereoView extends Pair<BoardView> {
@@ -58,8 +50,11 @@ const MODEL_GAIN = 0.9;
 const cornersOf = (views: readonly StereoView[]): Pair<Corners>[] =>
   views.map(({ left, right }) => ({ left: left.corners, right: right.corners }));
 
-const errorsOf = ({ calibration, leftFromBoard }: StereoFit, board: Board, views: readonly Pair<Corners>[]): number[][] =>
-  views.map((view, index) => reprojectPair(calibration, board, view, leftFromBoard[index]));
+const errorsOf = (
+  { calibration, leftFromBoard }: StereoFit,
+  board: Board,
+  views: readonly Pair<Corners>[],
+): number[][] => views.map((view, index) => reprojectPair(calibration, board, view, leftFromBoard[index]));
 
 /** Says in which image a view is much softer than the others of that camera. */
 export function explainBlur(view: Pair<BoardView>, others: readonly Pair<BoardView>[]): string | undefined {
@@ -106,7 +101,9 @@ function chooseLens(start: StereoFit, choice: LensChoice, board: Board, views: r
   const rational = fitStereo(radtan, 'rational', board, views);
   if (choice === 'rational') return rational;
   const rms = (fit: StereoFit): number => rmsPixels(errorsOf(fit, board, views).flat());
-  const regular = [radtan, start, rational].filter(({ calibration: rig }) => isRegular(rig.left) && isRegular(rig.right));
+  const regular = [radtan, start, rational].filter(
+    ({ calibration: rig }) => isRegular(rig.left) && isRegular(rig.right),
+  );
   return (regular.length > 0 ? regular : [radtan, start]).reduce((best, fit) =>
     rms(fit) < MODEL_GAIN * rms(best) ? fit : best,
   );

@@ -2,8 +2,8 @@
 import type { CameraModel } from '../../geometry/camera.ts';
 import { rotate, toRadians } from '../../geometry/rotation.ts';
 import { clamp, mean } from '../../geometry/statistics.ts';
-import { angleBetween, type Vec3 } from '../../geometry/vector.ts';
 import type { Transform } from '../../geometry/transform.ts';
+import { angleBetween, type Vec3 } from '../../geometry/vector.ts';
 import type { Pair } from '../../imaging/image.ts';
 import type { Board } from '../board/board.ts';
 import { estimateBoardPose } from '../board/pose.ts';

@@ -90,7 +90,10 @@ function poseProblem(fit: StereoFit, lens: LensModel, board: Board, views: reado
   });
   return {
     residuals: (values, pose, view) => reprojectPair(unpackRig(values), board, views[view], unpackPose(pose)),
-    start: { shared: [...left, ...right, ...packPose(calibration.rightFromLeft)], poses: fit.leftFromBoard.map(packPose) },
+    start: {
+      shared: [...left, ...right, ...packPose(calibration.rightFromLeft)],
+      poses: fit.leftFromBoard.map(packPose),
+    },
     unpackRig,
   };
 }

@@ -60,7 +60,8 @@ function checkScatter(samples: readonly Sample[], setup: HandEyeSetup, result: H
       cause: factor
         ? `wrong board size or unit: the poses fit if the target's distances are multiplied by ${factor.toPrecision(3)}`
         : `the poses do not fit each other (${showDeviation(scatter)}; worst is ${worst.name}): wrong ${suspect}?`,
-      advice: 'Check the pose format and the mounting, that the robot stood still, and that board and camera are rigid.',
+      advice:
+        'Check the pose format and the mounting, that the robot stood still, and that board and camera are rigid.',
     };
   }
   if (uncertainty <= MAX_UNCERTAINTY * range) return undefined;
@@ -90,10 +91,13 @@ function warningsOf(samples: readonly Sample[], setup: HandEyeSetup, poses: read
     .filter((pose) => !pose.used || (!isHarmless(pose) && severity(pose, range) > limit))
     .sort((a, b) => severity(b, range) - severity(a, range))
     .slice(0, MAX_NAMED)
-    .map((pose) => `${pose.name} does not fit the others (${showDeviation(pose)})${pose.used ? '' : ' and is left out'}`);
+    .map(
+      (pose) => `${pose.name} does not fit the others (${showDeviation(pose)})${pose.used ? '' : ' and is left out'}`,
+    );
   const factor = findScaleError(samples, setup);
   if (factor) warnings.push(`the poses fit far better with a board ${factor.toFixed(3)} times as large; measure it`);
-  if (samples.length < ADVISED_POSES) warnings.push(`only ${samples.length} poses are used; ${ADVISED_POSES} are advised`);
+  if (samples.length < ADVISED_POSES)
+    warnings.push(`only ${samples.length} poses are used; ${ADVISED_POSES} are advised`);
   return warnings;
 }
 

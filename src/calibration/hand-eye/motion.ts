@@ -1,8 +1,8 @@
 // Whether the robot moved enough for the poses to fix a calibration at all.
 import { symmetricEigen } from '../../geometry/linear.ts';
 import { fromRotationVector, multiply, type Quat, rotationAngle, toRadians } from '../../geometry/rotation.ts';
-import { centroid, distance, scale } from '../../geometry/vector.ts';
 import { rootMeanSquare } from '../../geometry/statistics.ts';
+import { centroid, distance, scale } from '../../geometry/vector.ts';
 import { degrees, type Refusal } from './refusal.ts';
 import {
   axisAtCamera,

@@ -52,8 +52,10 @@ function chooseSeparator(lines: readonly string[], columns: number): string {
 /** A header that names the columns is believed over the documented order, so a contradiction is refused. */
 function checkHeader({ line, cells }: Row, columns: number, flangeFormat: PoseFormat): void {
   if (cells.length !== columns) return;
-  const expectsWFirst = flangeFormat.rotation.fields.length === 4 && flangeFormat.rotation.encode([0, 0, 0, 1])[0] === 1;
-  const quaternionStarts = flangeFormat.rotation.fields.length === 4 && !expectsWFirst ? [3, columns - 4] : [columns - 4];
+  const expectsWFirst =
+    flangeFormat.rotation.fields.length === 4 && flangeFormat.rotation.encode([0, 0, 0, 1])[0] === 1;
+  const quaternionStarts =
+    flangeFormat.rotation.fields.length === 4 && !expectsWFirst ? [3, columns - 4] : [columns - 4];
   const wrong = quaternionStarts.find((column) => /(^|[^a-z]|q)w$/i.test(cells[column]));
   if (wrong !== undefined) {
     throw new InputError(`line ${line}: column ${wrong + 1} is headed w, but the rotation convention is qx qy qz qw`);

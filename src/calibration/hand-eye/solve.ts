@@ -160,7 +160,10 @@ function solveFourAxis(samples: readonly Sample[], mounting: Mounting, axis: num
   const shift = scale(along, offset - carriedPart({ camera, target }, mounting).translation[axis]);
   return {
     camera: { ...camera, translation: add(camera.translation, shift) },
-    target: { ...target, translation: add(target.translation, rotate(robotLink(samples[0], mounting).rotation, shift)) },
+    target: {
+      ...target,
+      translation: add(target.translation, rotate(robotLink(samples[0], mounting).rotation, shift)),
+    },
   };
 }
 

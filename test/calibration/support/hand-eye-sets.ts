@@ -27,7 +27,9 @@ async function franka(name: string, kind: 'board' | 'tag'): Promise<Sample[]> {
   const images = [1, 2, 3, 4, 5, 6, 7, 8].map((n) => dataPath('hand-eye', name, `franka_image-${n}.png`));
   return (await opencv<number[][]>('targets', kind, ...lens, ...images)).map((target, index) => ({
     name: `image ${index + 1}`,
-    baseFromFlange: fromVectors([...read(`franka_pose_rPe_${index + 1}.yaml`).matchAll(/\[(.*?)]/g)].map(([, n]) => Number(n))),
+    baseFromFlange: fromVectors(
+      [...read(`franka_pose_rPe_${index + 1}.yaml`).matchAll(/\[(.*?)]/g)].map(([, n]) => Number(n)),
+    ),
     cameraFromTarget: fromVectors(target),
   }));
 }
@@ -40,7 +42,11 @@ export function ethArm(step = 30): Sample[] {
       .trim()
       .split('\n')
       .map((line) => line.split(',').map(Number))
-      .map(([time, x, y, z, a, b, c, d]) => ({ time, translation: toVec3([x, y, z]), rotation: normalizeQuat([a, b, c, d]) })),
+      .map(([time, x, y, z, a, b, c, d]) => ({
+        time,
+        translation: toVec3([x, y, z]),
+        rotation: normalizeQuat([a, b, c, d]),
+      })),
   );
   return camera
     .filter(({ time }) => time > arm[0].time + 0.2 && time < arm[arm.length - 1].time - 0.2)

@@ -40,4 +40,6 @@ export function inventPoses(options: PoseOptions = {}): { samples: Sample[]; cam
 }
 
 export const poseRows = (samples: readonly Sample[]): number[][] =>
-  samples.map((each) => [each.baseFromFlange, each.cameraFromTarget].flatMap((pose) => [...pose.translation, ...pose.rotation]));
+  samples.map((each) =>
+    [each.baseFromFlange, each.cameraFromTarget].flatMap((pose) => [...pose.translation, ...pose.rotation]),
+  );
