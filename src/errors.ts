@@ -1,6 +1,12 @@
 /** A fault in what the user gave us. The message names the cause; the command line exits with 2 and no stack trace. */
 export class InputError extends Error {}
 
+/** The input names something that does not exist. HTTP 404. */
+export class NotFoundError extends InputError {}
+
+/** The input is sound, but may not be carried out. HTTP 403. */
+export class RefusedError extends InputError {}
+
 /** Return codes that all nodes share. Zero is success, below it failure, above it success with a remark. */
 export const Code = {
   ok: 0,

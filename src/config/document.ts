@@ -1,0 +1,79 @@
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from 'yaml';
+import { InputError, messageOf } from '../errors.ts';
+import { describeFault, type Fault } from './validate.ts';
+
+export interface PlacedFault {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly message: string;
+}
+
+/** Every fault of a config file, one `file:line:column: message` per line. */
+export class ConfigError extends InputError {
+  constructor(readonly faults: readonly PlacedFault[]) {
+    super(faults.map(({ file, line, column, message }) => `${file}:${line}:${column}: ${message}`).join('\n'));
+  }
+}
+
+/** A YAML or JSON text that remembers where each value stood. */
+export interface ConfigDocument {
+  readonly value: unknown;
+  errorFor(faults: readonly Fault[]): ConfigError;
+}
+
+const ADVICE: Partial<Record<YAMLError['code'], string>> = {
+  TAB_AS_INDENT: 'this line is indented with a tab; YAML needs spaces',
+  DUPLICATE_KEY: 'this key is given twice',
+  MULTIPLE_DOCS: 'the file holds a second document after "---"; keep one',
+  BAD_DQ_ESCAPE: 'a backslash in double quotes starts an escape; use single quotes or forward slashes',
+};
+
+export function parseConfigText(text: string, file: string): ConfigDocument {
+  const lineCounter = new LineCounter();
+  const place = (offset: number, message: string): PlacedFault => {
+    const { line, col } = lineCounter.linePos(offset);
+    return { file, line: Math.max(line, 1), column: Math.max(col, 1), message };
+  };
+  // Text pasted from a web page or a mail is often indented with no-break spaces.
+  const plain = text.replace(/^[ \u00a0]+/gm, (indent) => ' '.repeat(indent.length));
+  const document = parseDocument(plain, { lineCounter, prettyErrors: false, merge: true, logLevel: 'error' });
+  if (document.errors.length > 0) {
+    throw new ConfigError(
+      document.errors.slice(0, 20).map(({ pos, code, message }) => place(pos[0], ADVICE[code] ?? message)),
+    );
+  }
+  let value: unknown;
+  try {
+    value = document.toJS();
+    // An alias inside its own anchor makes a loop, which only a walk over the whole value shows.
+    JSON.stringify(value);
+  } catch (error) {
+    throw new ConfigError([place(0, messageOf(error).split('\n')[0])]);
+  }
+  return {
+    value,
+    errorFor: (faults) =>
+      new ConfigError(
+        faults
+          .map((fault) => place(offsetOf(document, fault), describeFault(fault)))
+          .sort((a, b) => a.line - b.line || a.column - b.column),
+      ),
+  };
+}
+
+/** A wrong value is shown at the value; a wrong key, or a group that lacks something, at the key. */
+function offsetOf(document: Document, { path, inKey }: Fault): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const step of path) {
+    const pair = isMap(node)
+      ? node.items.find(({ key }) => isScalar(key) && String(key.value) === String(step))
+      : undefined;
+    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const marker = pair?.key ?? node;
+    if (!isNode(marker)) return offset;
+    offset = marker.range?.[0] ?? offset;
+  }
+  return !inKey && isScalar(node) && node.value !== null ? (node.range?.[0] ?? offset) : offset;
+}
