@@ -1,0 +1,262 @@
+import { isDeepStrictEqual } from 'node:util';
+import { toNanoseconds, toSeconds } from '../clock.ts';
+import { Code, InputError, messageOf, ServiceError } from '../errors.ts';
+import { Signal } from '../events.ts';
+import type { RawPair, Source, SourceInfo } from '../sources/source.ts';
+import { CameraControls, type CameraSettings } from './camera-controls.ts';
+import type { Acquisition, CalibratedFrame, Frame, PipelineContext } from './frame.ts';
+import { Optics } from './optics.ts';
+import { RateMeter } from './rate.ts';
+import { earlier, later, Pause, type Waiter, waitIn } from './waiting.ts';
+
+/** With nobody asking, pairs are taken only to keep the exposure right and to notice a lost camera. */
+const IDLE_PERIOD = toNanoseconds(0.5);
+/** A pair this much early still counts as due, or jitter would halve the rate. */
+export const RATE_SLACK = toNanoseconds(0.01);
+/** Sources notice a stalled device sooner; this catches one that never answers. */
+const STALL_MS = 20_000;
+const REOPEN_MS = 1000;
+
+interface Wish {
+  readonly notBefore: bigint;
+  readonly accept: (frame: Frame) => boolean;
+}
+
+export function requireCalibrated(frame: Frame): CalibratedFrame {
+  if (!frame.camera) throw new ServiceError(Code.wrongState, 'the camera has no calibration; calibrate it first');
+  return frame as CalibratedFrame;
+}
+
+/** Keeps the source open, and turns its pairs into frames at the rate at which they are wanted. */
+export class Camera {
+  /** Known once the source has been open. */
+  info?: SourceInfo;
+  /** Why there are no images. */
+  fault?: string;
+  /** Undefined while the sensor is unavailable. */
+  newest?: Frame;
+  hasDelivered = false;
+  /** How long the last pair took from the end of its exposure to a frame. */
+  grabSeconds?: number;
+  /** How long the light needs after Out1 has switched. */
+  settleSeconds = 0;
+  readonly optics: Optics;
+  readonly controls = new CameraControls();
+  readonly rate = new RateMeter();
+  /** The source has been opened, for the first time or again. */
+  readonly opened: Signal<SourceInfo>;
+  /** Every frame that is taken anyway. Listening here asks for none. */
+  readonly taken: Signal<Frame>;
+  private readonly streamed: Signal<Frame>;
+  private readonly waiters = new Set<Waiter<Wish, Frame>>();
+  private readonly pause = new Pause();
+  private readonly stopping = new AbortController();
+  private loop?: Promise<void>;
+  private sequence = 0;
+  /** Rises when a setting changes what pairs look like; a pair begun before that is dropped. */
+  private epoch = 0;
+  private newestEpoch = -1;
+  /** No pair exposed before this is wanted any more. */
+  private floor = 0n;
+  private streamDue = 0n;
+  private out1Switched = false;
+
+  constructor(
+    readonly source: Source,
+    private readonly context: PipelineContext,
+  ) {
+    this.opened = new Signal(context.onError);
+    this.taken = new Signal(context.onError);
+    this.streamed = new Signal(context.onError);
+    this.optics = new Optics(context, () => this.epoch++);
+    context.lines.reconfigured.on((line) => {
+      this.pause.wake();
+      if (line !== 'out1') return;
+      this.out1Switched = true;
+      this.epoch++;
+    });
+  }
+
+  configure(settings: CameraSettings): void {
+    const { fps } = settings;
+    if (!isDeepStrictEqual(settings, { ...this.controls.settings, fps })) this.epoch++;
+    this.controls.configure(settings);
+    this.pause.wake();
+  }
+
+  /** Resolves with the first frame or the first fault. Rejects if the source's settings or files are wrong. */
+  start(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.loop = this.run((error) => (error ? reject(error) : resolve()));
+    });
+  }
+
+  async stop(): Promise<void> {
+    const reason = new ServiceError(Code.sensorUnavailable, 'the gateway is shutting down');
+    this.stopping.abort(reason);
+    this.pause.wake();
+    for (const waiter of this.waiters) waiter.reject(reason);
+    await this.loop;
+  }
+
+  /** Delivers frames at `fps` until the returned function is called. */
+  subscribe(listener: (frame: Frame) => void): () => void {
+    const unsubscribe = this.streamed.on(listener);
+    this.pause.wake();
+    return unsubscribe;
+  }
+
+  /** A pair exposed after the call, without the projector unless Out1 is set to stay on. */
+  async capture(acquisition: Acquisition): Promise<Frame> {
+    const { lines } = this.context;
+    const alwaysLit = (): boolean =>
+      !lines.isHeld('out1') && ['High', 'ExposureActive'].includes(lines.setting('out1').mode);
+    const frame = await this.next(acquisition, ({ lit }) => !lit || alwaysLit());
+    acquisition.exposed?.([frame]);
+    return frame;
+  }
+
+  /** The newest frame if it will do, or else the next that does. Fails with -11 while the sensor is unavailable. */
+  async next({ notBefore, signal }: Acquisition, accept: Wish['accept'] = () => true): Promise<Frame> {
+    this.stopping.signal.throwIfAborted();
+    if (this.fault !== undefined) throw unavailable(this.fault);
+    const { newest } = this;
+    if (newest && this.newestEpoch === this.epoch && suits(newest, { notBefore, accept })) return newest;
+    const frame = waitIn(this.waiters, { notBefore, accept }, signal);
+    this.pause.wake();
+    return frame;
+  }
+
+  private async run(started: (error?: unknown) => void): Promise<void> {
+    const { signal } = this.stopping;
+    let firstAttempt = true;
+    while (!signal.aborted) {
+      try {
+        await this.open();
+        while (!signal.aborted) if (await this.step()) started();
+      } catch (error) {
+        if (firstAttempt && !this.hasDelivered && error instanceof InputError) {
+          started(error);
+          this.stopping.abort(unavailable(messageOf(error)));
+        }
+        if (!signal.aborted) this.fail(error);
+      }
+      started();
+      firstAttempt = false;
+      await this.source.close().catch(this.context.onError);
+      const reopenAt = performance.now() + REOPEN_MS;
+      while (!signal.aborted && performance.now() < reopenAt) await this.pause.sleep(reopenAt - performance.now());
+    }
+  }
+
+  private async open(): Promise<void> {
+    this.info = await this.source.open();
+    this.controls.forgetSent();
+    this.optics.useSource(this.info);
+    this.opened.emit(this.info);
+  }
+
+  private fail(error: unknown): void {
+    this.fault = messageOf(error);
+    this.newest = undefined;
+    this.context.problem('source', `sensor unavailable: ${this.fault}`);
+    const reason = error instanceof ServiceError && error.code === Code.noImage ? error : unavailable(this.fault);
+    for (const waiter of this.waiters) waiter.reject(reason);
+  }
+
+  /** Waits or takes one pair. Returns whether that gave a frame. */
+  private async step(): Promise<boolean> {
+    const { clock } = this.context;
+    const epoch = this.epoch;
+    await this.applyControls();
+    if (epoch !== this.epoch) return false;
+    const due = later(this.due(), this.floor);
+    const wait = 1000 * toSeconds(due - clock.now());
+    if (wait > 1) {
+      await this.pause.sleep(wait);
+      return false;
+    }
+    const raw = await this.take(due);
+    this.floor = raw.exposureStart + 1n;
+    const views = await this.optics.develop(raw, this.controls.settings.gamma);
+    if (epoch !== this.epoch) return false;
+    const exposure = toNanoseconds(raw.exposure ?? 0);
+    this.grabSeconds = Math.max(0, toSeconds(clock.now() - raw.exposureStart - exposure));
+    this.newestEpoch = epoch;
+    this.publish({
+      ...views,
+      sequence: ++this.sequence,
+      time: raw.exposureStart + exposure / 2n,
+      camera: this.optics.rectification?.camera,
+      raw,
+      lit: raw.lit ?? this.context.lines.setting('out1').mode === 'High',
+    });
+    return true;
+  }
+
+  private async applyControls(): Promise<void> {
+    const { clock, lines } = this.context;
+    const switched = this.out1Switched;
+    this.out1Switched = false;
+    // A line that cannot be switched fails the acquisition that needs it, not the camera.
+    if (switched) await lines.settled('out1').catch(() => {});
+    const sent = await this.controls.send(this.source, lines);
+    const settle = switched ? toNanoseconds(this.settleSeconds) : 0n;
+    if (switched || sent) this.floor = later(this.floor, clock.now() + settle);
+  }
+
+  /** The earliest exposure that anybody wants. */
+  private due(): bigint {
+    const idle = this.newest && !this.controls.adapting ? this.newest.raw.exposureStart + IDLE_PERIOD : 0n;
+    const wishes = [...this.waiters].map(({ wish }) => wish.notBefore);
+    return [...wishes, ...(this.streamed.listenerCount > 0 ? [this.streamDue] : [])].reduce(earlier, idle);
+  }
+
+  /** Ends at a stall or at shutdown, whether or not the source heeds its signal. */
+  private take(notBefore: bigint): Promise<RawPair> {
+    const attempt = new AbortController();
+    const stop = (): void => attempt.abort(this.stopping.signal.reason);
+    const stall = setTimeout(
+      () => attempt.abort(new ServiceError(Code.noImage, `no image for ${STALL_MS / 1000} s`)),
+      STALL_MS,
+    );
+    this.stopping.signal.addEventListener('abort', stop);
+    return new Promise<RawPair>((resolve, reject) => {
+      this.stopping.signal.throwIfAborted();
+      attempt.signal.addEventListener('abort', () => reject(attempt.signal.reason));
+      this.source.capture(notBefore, attempt.signal).then(resolve, reject);
+    }).finally(() => {
+      clearTimeout(stall);
+      this.stopping.signal.removeEventListener('abort', stop);
+    });
+  }
+
+  private publish(frame: Frame): void {
+    this.newest = frame;
+    this.hasDelivered = true;
+    this.fault = undefined;
+    this.context.problem('source', undefined);
+    this.rate.tick();
+    this.controls.observe(frame, this.info?.abilities.includes('exposure') ?? false);
+    for (const waiter of this.waiters) if (suits(frame, waiter.wish)) waiter.resolve(frame);
+    this.taken.emit(frame);
+    if (frame.raw.exposureStart >= this.streamDue) this.stream(frame);
+  }
+
+  private stream(frame: Frame): void {
+    const period = toNanoseconds(1 / this.controls.settings.fps);
+    // With Out1 alternating, a lit pair is followed at once by its unlit partner.
+    const partnerNext = frame.lit && this.context.lines.setting('out1').mode === 'ExposureAlternateActive';
+    // Counted from when the pair was due, so that 10 Hz out of a 25 Hz camera averages 10 Hz.
+    const { exposureStart } = frame.raw;
+    const base = exposureStart - this.streamDue < period ? this.streamDue : exposureStart - RATE_SLACK;
+    if (!partnerNext) this.streamDue = base + period;
+    this.streamed.emit(frame);
+  }
+}
+
+const suits = (frame: Frame, { notBefore, accept }: Wish): boolean =>
+  frame.raw.exposureStart >= notBefore && accept(frame);
+
+const unavailable = (reason: string): ServiceError =>
+  new ServiceError(Code.sensorUnavailable, `sensor unavailable: ${reason}`);

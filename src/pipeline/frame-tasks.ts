@@ -1,0 +1,36 @@
+// Runs in the `frames` lane.
+import type { StereoCalibration } from '../geometry/camera.ts';
+import type { Quat } from '../geometry/rotation.ts';
+import { type GreyImage, type Image, type Pair, toGrey } from '../imaging/image.ts';
+// biome-ignore lint/suspicious/noTsIgnore: the module follows
+// @ts-ignore
+import { rectify } from '../stereo/tasks.ts';
+import { handOver } from '../workers/protocol.ts';
+
+export interface Development {
+  /** Given when the pair must be rectified. */
+  readonly calibration?: StereoCalibration;
+  readonly rightCorrection?: Quat;
+  readonly gamma: number;
+}
+
+export interface Developed extends Pair<GreyImage> {
+  readonly colour?: Pair<Image>;
+}
+
+function applyGamma({ data }: Image, gamma: number): void {
+  const curve = Uint8Array.from({ length: 256 }, (_, level) => Math.round(255 * (level / 255) ** gamma));
+  for (let i = 0; i < data.length; i++) data[i] = curve[data[i]];
+}
+
+/** From a raw pair to the views of a frame. */
+export async function develop(
+  raw: Pair<Image>,
+  { calibration, rightCorrection, gamma }: Development,
+): Promise<Developed> {
+  const pair = calibration ? await rectify(calibration, raw, rightCorrection) : raw;
+  if (gamma !== 1) for (const image of [pair.left, pair.right]) applyGamma(image, gamma);
+  const grey = { left: toGrey(pair.left), right: toGrey(pair.right) };
+  for (const { data } of [pair.left, pair.right, grey.left, grey.right]) handOver(data);
+  return { ...grey, colour: pair.left.channels === 3 ? pair : undefined };
+}

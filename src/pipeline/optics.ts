@@ -1,0 +1,92 @@
+import { InputError } from '../errors.ts';
+import type { StereoCalibration } from '../geometry/camera.ts';
+import type { Quat } from '../geometry/rotation.ts';
+import type { GreyImage, Image, Pair } from '../imaging/image.ts';
+import type { SourceInfo } from '../sources/source.ts';
+import { planRectification, type Rectification } from '../stereo/rectification.ts';
+import type { PipelineContext } from './frame.ts';
+import type { Developed } from './frame-tasks.ts';
+
+/** A calibration made at run time, with the identity of the source that it was made with. */
+export interface OwnCalibration {
+  readonly identity: string;
+  readonly calibration: StereoCalibration;
+}
+
+const sizeOf = ({ width, height }: { width: number; height: number }): string => `${width}x${height}`;
+
+/** The calibration in force, and with it the step from raw pairs to rectified views. */
+export class Optics {
+  calibration?: StereoCalibration;
+  rectification?: Rectification;
+  /** Self-calibration's turn of the right view. */
+  rightCorrection?: Quat;
+  private source?: SourceInfo;
+  private own?: OwnCalibration;
+  /** A still recording hands out the same pixels again and again. */
+  private last?: { raw: Pair<Image>; gamma: number; views: Developed };
+
+  constructor(
+    private readonly context: PipelineContext,
+    private readonly onChange: () => void,
+  ) {}
+
+  /** Takes the place of the source's calibration, if it was made with this source. Undefined returns to the source's. */
+  useCalibration(own: OwnCalibration | undefined): void {
+    this.own = own;
+    this.rightCorrection = undefined;
+    this.update();
+  }
+
+  correctRight(correction: Quat | undefined): void {
+    this.rightCorrection = correction;
+    this.update();
+  }
+
+  useSource(source: SourceInfo): void {
+    this.source = source;
+    this.update();
+  }
+
+  async develop({ left, right }: Pair<Image>, gamma: number): Promise<Developed> {
+    this.checkSizes({ left, right });
+    const { last, rightCorrection } = this;
+    if (last?.raw.left.data === left.data && last.raw.right.data === right.data && last.gamma === gamma)
+      return last.views;
+    const calibration = this.rectification?.needed || rightCorrection ? this.calibration : undefined;
+    if (!calibration && gamma === 1 && left.channels === 1 && right.channels === 1)
+      return { left, right } as Pair<GreyImage>;
+    const { rectification } = this;
+    const tasks = this.context.workers
+      .lane('frames')
+      .module<typeof import('./frame-tasks.ts')>('src/pipeline/frame-tasks.ts');
+    const views = await tasks.develop({ left, right }, { calibration, rightCorrection, gamma });
+    if (rectification === this.rectification) this.last = { raw: { left, right }, gamma, views };
+    return views;
+  }
+
+  private checkSizes({ left, right }: Pair<Image>): void {
+    if (sizeOf(left) !== sizeOf(right)) {
+      throw new InputError(`the left image is ${sizeOf(left)} and the right ${sizeOf(right)}; both must have one size`);
+    }
+    if (this.calibration && sizeOf(this.calibration.left) !== sizeOf(left)) {
+      throw new InputError(
+        `the images are ${sizeOf(left)}, but the calibration is for ${sizeOf(this.calibration.left)}. Use that size, or calibrate at this one`,
+      );
+    }
+  }
+
+  private update(): void {
+    const { own, source } = this;
+    if (!source) return;
+    const foreign = own !== undefined && own.identity !== source.identity;
+    this.calibration = (foreign ? undefined : own?.calibration) ?? source.calibration;
+    this.rectification = this.calibration && planRectification(this.calibration, this.rightCorrection);
+    this.last = undefined;
+    const refusal = `the stored camera calibration was made with "${own?.identity}" and is not used for "${source.identity}"`;
+    const missing =
+      'the camera has no calibration, so there are images but no depth. Calibrate it, or name a file under source';
+    this.context.problem('calibration', foreign ? refusal : this.calibration ? undefined : missing);
+    this.onChange();
+  }
+}
