@@ -1,0 +1,160 @@
+import { networkInterfaces } from 'node:os';
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import { addressFilter, isLoopback, isWildcard, LOOPBACK } from '../config/addresses.ts';
+import { isRecord } from '../config/fields.ts';
+import { unknownName } from '../config/nearest.ts';
+import { below, type Fault, type Path, validate } from '../config/validate.ts';
+import { messageOf } from '../errors.ts';
+import { type Catalogue, type Cell, findPoseFormat } from './catalogue.ts';
+import { type CellConfig, generalSettings, type Network, networkSettings } from './config.ts';
+import { checkJob, checkNodeParameters, isJobId, JOB_ID_RULE } from './jobs/check.ts';
+import type { Job } from './jobs/definition.ts';
+
+const section = z.record(z.string(), z.unknown()).default({});
+const outline = generalSettings.extend({ source: section, nodes: section, jobs: section, interfaces: section });
+
+type Section = Record<string, unknown>;
+
+/** Collects the faults of all sections. A section at fault falls back to its defaults, so that checking goes on. */
+class Checker {
+  readonly faults: Fault[] = [];
+
+  add(path: Path, message: string, inKey = false): void {
+    this.faults.push({ path, message, inKey });
+  }
+
+  read<Schema extends z.ZodObject>(path: Path, schema: Schema, input: unknown): z.output<Schema> | undefined {
+    const { value, faults } = validate(schema, input);
+    this.faults.push(...below(path, faults));
+    return value;
+  }
+}
+
+/** Checks a config file's contents against the parts in the catalogue. `cell` is fit for use only without faults. */
+export async function checkConfig(
+  input: unknown,
+  parts: Catalogue,
+  place: Pick<CellConfig, 'file' | 'folder'>,
+): Promise<{ cell: Cell; faults: Fault[] }> {
+  const checker = new Checker();
+  const general = checker.read([], outline, input) ?? outline.parse({});
+  const sectionOf = (key: string): Section => (isRecord(input) && isRecord(input[key]) ? input[key] : {});
+
+  const source = await checkSource(checker, sectionOf('source'), parts, place.folder);
+  const catalogue = { ...parts, nodes: parts.nodes.filter((node) => (node.source ?? source.type) === source.type) };
+  const nodes = checkNodeParameters(catalogue.nodes, sectionOf('nodes'));
+  checker.faults.push(...below(['nodes'], nodes.faults));
+  const network = checkNetwork(checker, sectionOf('interfaces'));
+  if (sectionOf('source').type === undefined && !isLoopback(network.bind)) {
+    const message =
+      'name the source: a cell on the network never falls back to the simulator (write "source: { type: simulator }" if you mean it)';
+    checker.add(['interfaces', 'bind'], message);
+  }
+  const config: CellConfig = {
+    ...place,
+    name: general.name,
+    stateDir: resolve(place.folder, general.state_dir),
+    stateDirAsGiven: general.state_dir,
+    firmwareVersion: general.firmware_version,
+    log: general.log,
+    plugins: general.plugins,
+    source,
+    nodes: nodes.values,
+    jobs: checkJobs(checker, sectionOf('jobs'), catalogue),
+    network,
+    interfaces: readInterfaces(checker, sectionOf('interfaces'), catalogue),
+  };
+  checkInterfaces(checker, { config, catalogue });
+  return { cell: { config, catalogue }, faults: checker.faults };
+}
+
+async function checkSource(
+  checker: Checker,
+  input: Section,
+  parts: Catalogue,
+  folder: string,
+): Promise<CellConfig['source']> {
+  const { type: given = 'simulator', ...rest } = input;
+  const type = String(given).toLowerCase();
+  const definition = parts.sources.find((each) => each.type === type);
+  if (!definition)
+    checker.add(
+      ['source', 'type'],
+      unknownName(
+        'source',
+        String(given),
+        parts.sources.map((each) => each.type),
+      ),
+    );
+  const settings = definition && checker.read(['source'], definition.settings, rest);
+  const found = settings && (await definition.check?.(settings, (path) => resolve(folder, path)));
+  for (const { key, message } of found ?? []) checker.add(['source', ...key.split('.')], message);
+  return { type, settings: settings ?? {} };
+}
+
+function checkJobs(checker: Checker, input: Section, catalogue: Catalogue): Record<string, Job> {
+  const jobs: Record<string, Job> = {};
+  for (const [id, each] of Object.entries(input)) {
+    if (!isJobId(id)) checker.add(['jobs', id], JOB_ID_RULE, true);
+    const { job, faults } = checkJob(catalogue.nodes, each);
+    checker.faults.push(...below(['jobs', id], faults));
+    if (job && isJobId(id)) jobs[id] = job;
+  }
+  return jobs;
+}
+
+function checkNetwork(checker: Checker, { bind, allow, advertise }: Section): Network {
+  const given = checker.read(['interfaces'], networkSettings, { bind, allow, advertise }) ?? networkSettings.parse({});
+  if (!given.allow && !isLoopback(given.bind)) {
+    checker.add(
+      ['interfaces', 'bind'],
+      'this opens the cell to the network, so list who may connect, such as "allow: [192.0.2.0/24]"',
+    );
+  }
+  const allowed = given.allow ?? LOOPBACK;
+  return { bind: given.bind, allow: allowed, advertise: given.advertise ?? ownAddress(given.bind, allowed) };
+}
+
+/** For a wildcard, the address of this computer that allowed clients most likely reach. */
+function ownAddress(bind: string, allow: readonly string[]): string {
+  if (!isWildcard(bind)) return bind;
+  const addresses = Object.values(networkInterfaces())
+    .flatMap((each) => each ?? [])
+    .filter(({ family, internal }) => family === 'IPv4' && !internal)
+    .map(({ address }) => address);
+  return addresses.find(addressFilter(allow)) ?? addresses[0] ?? '127.0.0.1';
+}
+
+function readInterfaces(checker: Checker, input: Section, { adapters }: Catalogue): CellConfig['interfaces'] {
+  const known = [...Object.keys(networkSettings.shape), ...adapters.map(({ name }) => name)];
+  for (const key of Object.keys(input).filter((each) => !known.includes(each))) {
+    checker.add(['interfaces', key], unknownName('interface', key, known), true);
+  }
+  const on = adapters.filter(({ name, onWith }) => name in input || (onWith !== undefined && onWith in input));
+  return Object.fromEntries(
+    on.flatMap(({ name, settings }) => {
+      const value = checker.read(['interfaces', name], settings, input[name] ?? {});
+      return value ? [[name, value]] : [];
+    }),
+  );
+}
+
+function checkInterfaces(checker: Checker, cell: Cell): void {
+  const ports = new Map<unknown, string>();
+  for (const adapter of cell.catalogue.adapters) {
+    const settings = cell.config.interfaces[adapter.name];
+    if (!settings) continue;
+    const path = ['interfaces', adapter.name];
+    const rival = ports.get(settings.port);
+    if (rival) checker.add([...path, 'port'], `port ${settings.port} is also given to ${rival}`);
+    if (settings.port) ports.set(settings.port, adapter.name);
+    try {
+      if (typeof settings.pose_format === 'string') findPoseFormat(cell.catalogue, settings.pose_format);
+    } catch (error) {
+      checker.add([...path, 'pose_format'], messageOf(error));
+      continue;
+    }
+    checker.faults.push(...below(path, adapter.check?.(settings, cell) ?? []));
+  }
+}

@@ -1,0 +1,119 @@
+import { own } from '../../config/fields.ts';
+import { describeFault, refuse } from '../../config/validate.ts';
+import { InputError, NotFoundError } from '../../errors.ts';
+import type { Frame } from '../../pipeline/frame.ts';
+import type { Gateway } from '../gateway.ts';
+import type { Caller } from '../nodes/registry.ts';
+import { Overrides } from '../state/overrides.ts';
+import { checkJob, isJobId, JOB_ID_RULE } from './check.ts';
+import { type Job, JobCode } from './definition.ts';
+import { type JobRequest, type JobResult, jobFault, runJob } from './run.ts';
+
+const MAX_JOBS = 1000;
+
+/** The jobs of the config file, with those saved at run time laid over them. A saved `null` is a deleted job. */
+export function jobsInForce(
+  inFile: Readonly<Record<string, Job>>,
+  saved: Record<string, unknown>,
+): Record<string, Job> {
+  const all = { ...inFile, ...saved };
+  return Object.fromEntries(Object.entries(all).filter((entry): entry is [string, Job] => entry[1] !== null));
+}
+
+export class Jobs {
+  private readonly saved: Overrides;
+  private jobs: Record<string, Job> = {};
+  /** Saved jobs that do not fit this cell, such as one for another source's node, with the reason. */
+  private readonly unfit = new Map<string, string>();
+
+  constructor(private readonly gateway: Gateway) {
+    this.saved = new Overrides(gateway.store, 'jobs');
+  }
+
+  /** Follows the gateway's config, at the start and after an edit. */
+  async load(): Promise<void> {
+    await this.saved.dropOutdated((id) => own(this.gateway.config.jobs, id));
+    this.refresh();
+  }
+
+  /** By number. */
+  list(): Readonly<Record<string, Job>> {
+    return this.jobs;
+  }
+
+  /** Throws a NotFoundError. */
+  get(id: string): Job {
+    const job = own(this.jobs, id);
+    if (!job) throw new NotFoundError(this.missing(id));
+    return job;
+  }
+
+  /** The numbers of the jobs that differ from the config file. */
+  edited(): string[] {
+    return this.saved.keys();
+  }
+
+  async put(id: string, input: unknown, origin: string): Promise<Job> {
+    if (!isJobId(id)) throw new InputError(JOB_ID_RULE);
+    if (!(id in this.jobs) && Object.keys(this.jobs).length >= MAX_JOBS)
+      throw new InputError(`a cell holds at most ${MAX_JOBS} jobs`);
+    const { job, faults } = checkJob(this.gateway.catalogue.nodes, input);
+    refuse(faults);
+    await this.store(id, job, `${origin} set job ${id}`);
+    return job as Job;
+  }
+
+  async delete(id: string, origin: string): Promise<void> {
+    if (!this.unfit.has(id)) this.get(id);
+    await this.store(id, id in this.gateway.config.jobs ? null : undefined, `${origin} deleted job ${id}`);
+  }
+
+  /** Never throws, and always ends. */
+  async run(id: number, request: JobRequest, caller: Caller): Promise<JobResult> {
+    const job = own(this.jobs, id);
+    const started = performance.now();
+    const frames: Frame[] = [];
+    const onExposed = (taken: readonly Frame[]): void => {
+      frames.push(...taken);
+      caller.onExposed?.(taken);
+    };
+    const result = job
+      ? await runJob(this.gateway.nodes, job, request, { origin: caller.origin, onExposed })
+      : jobFault(this.unfit.has(String(id)) ? JobCode.misconfigured : JobCode.noSuchJob, this.missing(String(id)));
+    if (result.error < 0)
+      this.gateway.logs
+        .logger('jobs')
+        .warn(`job ${id} for ${caller.origin} failed with ${result.code}: ${result.message}`);
+    const seconds = (performance.now() - started) / 1000;
+    this.gateway.events.emit('job', { id, job, request, origin: caller.origin, result, frames, seconds });
+    return result;
+  }
+
+  private missing(id: string): string {
+    return this.unfit.get(id) ?? `there is no job ${id}; the jobs are: ${Object.keys(this.jobs).join(', ') || 'none'}`;
+  }
+
+  private async store(id: string, value: Job | null | undefined, what: string): Promise<void> {
+    await this.saved.put([{ key: id, value, inFile: own(this.gateway.config.jobs, id) }]);
+    this.gateway.logs.logger('jobs').info(what);
+    this.refresh();
+  }
+
+  private refresh(): void {
+    this.jobs = jobsInForce(
+      this.gateway.config.jobs,
+      Object.fromEntries(this.saved.keys().map((id) => [id, this.saved.get(id)])),
+    );
+    this.unfit.clear();
+    for (const id of this.saved.keys().filter((each) => each in this.jobs)) {
+      const { job, faults } = checkJob(this.gateway.catalogue.nodes, this.jobs[id]);
+      if (job) {
+        this.jobs[id] = job;
+      } else {
+        delete this.jobs[id];
+        this.unfit.set(id, `the saved job ${id} does not fit this cell: ${describeFault(faults[0])}`);
+      }
+    }
+    this.gateway.problems.set('jobs', [...this.unfit.values()].join('; ') || undefined);
+  }
+}

@@ -1,0 +1,40 @@
+import type { z } from 'zod';
+import type { Gateway } from './gateway.ts';
+
+export interface RouteRequest {
+  readonly version: 'v1' | 'v2';
+  readonly params: Readonly<Record<string, string>>;
+  readonly query: Readonly<Record<string, string | string[] | undefined>>;
+  /** Parsed JSON or form fields, not yet checked; undefined when empty. */
+  readonly body: unknown;
+  /** The caller's IP address. */
+  readonly client: string;
+}
+
+/** A reply that is not JSON. */
+export class Download {
+  constructor(
+    readonly type: string,
+    readonly content: string | Uint8Array,
+    readonly options: { readonly filename?: string; readonly headers?: Readonly<Record<string, string>> } = {},
+  ) {}
+}
+
+/** A route below `/api/v1` and `/api/v2`. Nodes and adapters declare theirs as data, and the REST adapter serves them. */
+export interface Route {
+  readonly method: 'GET' | 'PUT' | 'POST' | 'DELETE';
+  /** Such as `/datastreams/:stream`. */
+  readonly path: string;
+  readonly summary: string;
+  /** Only under this version. */
+  readonly version?: 'v1' | 'v2';
+  /** For OpenAPI; the handler does its own checking, with `parse`. */
+  readonly body?: z.ZodType;
+  readonly query?: z.ZodObject;
+  /** For OpenAPI, and so that whole floats are written with a fraction. */
+  readonly response?: z.ZodType;
+  /** Raises the limit on the body. */
+  readonly maxBodyBytes?: number;
+  /** Returns JSON data or a Download. InputError is 400, RefusedError 403, NotFoundError 404, ServiceError 503. */
+  handle(request: RouteRequest, gateway: Gateway): unknown;
+}
