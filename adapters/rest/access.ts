@@ -1,0 +1,68 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+import { isIP } from 'node:net';
+import { hostname } from 'node:os';
+import { resolve } from 'node:path';
+import { InputError } from '../../src/errors.ts';
+import { readText } from '../../src/files/read.ts';
+import type { CellConfig } from '../../src/gateway/config.ts';
+import type { RestSettings } from './adapter.ts';
+
+export interface Denial {
+  readonly status: 401 | 403;
+  readonly message: string;
+}
+
+function readToken({ token_file, token_env }: RestSettings, folder: string): string | undefined {
+  if (token_file === undefined && token_env === undefined) return undefined;
+  const token = (
+    token_file === undefined ? process.env[token_env as string] : readText(resolve(folder, token_file), 1 << 20)
+  )?.trim();
+  if (!token)
+    throw new InputError(
+      `${token_file ?? `the environment variable ${token_env}`} holds no token, so REST stays closed`,
+    );
+  return token;
+}
+
+const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+
+/** The GUI sends a cookie, since a browser cannot add a header to an image or a WebSocket. */
+function offeredTokens({ authorization = '', cookie = '' }: IncomingHttpHeaders): string[] {
+  const bearer = /^Bearer +(.+)$/i.exec(authorization)?.[1];
+  const baked = new URLSearchParams(cookie.replace(/; */g, '&')).get('stereogate_token');
+  return [bearer ?? [], baked ?? []].flat();
+}
+
+/** Returns the check that every request passes. `guarded` is false for pages that hold nothing of the cell. */
+export function accessCheck(
+  settings: RestSettings,
+  config: CellConfig,
+): (headers: IncomingHttpHeaders, guarded: boolean) => Denial | undefined {
+  const token = readToken(settings, config.folder);
+  const own = [hostname(), config.name, config.name.replace(/[^a-z\d]+/gi, '-')].flatMap((name) => [
+    name,
+    `${name}.local`,
+  ]);
+  const names = ['localhost', config.network.advertise, ...own, ...settings.hosts].map((name) => name.toLowerCase());
+  return (headers, guarded) => {
+    const host = (headers.host ?? 'localhost').toLowerCase();
+    const name = host.replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
+    // A foreign page can point a name of its own at our address (DNS rebinding), but not an address.
+    if (isIP(name) === 0 && !names.includes(name)) {
+      return { status: 403, message: `the host name "${name}" is not this gateway's; add it to interfaces.rest.hosts` };
+    }
+    const foreignOrigin =
+      headers.origin !== undefined && headers.origin.toLowerCase().replace(/^https?:\/\//, '') !== host;
+    if (foreignOrigin || (guarded && /^(cross|same)-site$/.test(String(headers['sec-fetch-site'])))) {
+      return { status: 403, message: 'requests from other web pages are refused' };
+    }
+    if (
+      !guarded ||
+      token === undefined ||
+      offeredTokens(headers).some((each) => timingSafeEqual(digest(each), digest(token)))
+    )
+      return undefined;
+    return { status: 401, message: 'this gateway needs its token: send "Authorization: Bearer TOKEN"' };
+  };
+}

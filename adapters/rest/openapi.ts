@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import { jsonSchemaOf } from '../../src/config/fields.ts';
+import { VERSION } from '../../src/files/package.ts';
+import type { Cell } from '../../src/gateway/catalogue.ts';
+import { hasParameters, servicesOf } from '../../src/gateway/nodes/declarations.ts';
+import type { NodeDefinition } from '../../src/gateway/nodes/node.ts';
+import type { Route } from '../../src/gateway/route.ts';
+import { routesOf, versionsOf } from './routes.ts';
+
+type Described = Omit<Route, 'handle'> & { readonly tag?: string };
+
+/** Our own marks, which OpenAPI allows only with a prefix. */
+function schemaOf(schema: z.ZodType): unknown {
+  const text = JSON.stringify(jsonSchemaOf(schema, 'openapi-3.0'));
+  return JSON.parse(text.replace(/"unit":"/g, '"x-unit":"').replace(/"spellings":\{/g, '"x-spellings":{'));
+}
+
+const json = (schema: z.ZodType): object => ({ content: { 'application/json': { schema: schemaOf(schema) } } });
+
+/** The generic node routes, spelled out with each node's own schemas. */
+function routesOfNode(node: NodeDefinition): Described[] {
+  const base = `${node.global ? '' : '/pipelines/0'}/nodes/${node.name}`;
+  const common = { method: 'PUT', version: 'v2', tag: node.name } as const;
+  const services = Object.entries(servicesOf(node)).map(([name, { description, args, response }]) => ({
+    ...common,
+    path: `${base}/services/${name}`,
+    summary: description,
+    body: z.object({ args }),
+    response: z.object({ name: z.literal(name), response }),
+  }));
+  const parameters = {
+    ...common,
+    path: `${base}/parameters`,
+    summary: 'Sets and saves parameters',
+    query: node.parameters,
+  };
+  return hasParameters(node) ? [parameters, ...services] : services;
+}
+
+function operation(route: Described, version: string): object {
+  const inPath = [...route.path.matchAll(/:(\w+)/g)].map(([, name]) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: { type: 'string' },
+  }));
+  const inQuery = Object.entries(route.query?.shape ?? {}).map(([name, schema]) => ({
+    name,
+    in: 'query',
+    description: (schema as z.ZodType).description,
+    // Swagger UI would send every default with each request, and so reset the other parameters.
+    schema: { ...(schemaOf(schema) as object), default: undefined },
+  }));
+  return {
+    tags: [route.tag ?? `${version} ${route.path.split('/')[1]}`],
+    summary: route.summary,
+    parameters: [...inPath, ...inQuery],
+    requestBody: route.body && json(route.body),
+    responses: {
+      200: { description: 'Done', ...(route.response && json(route.response)) },
+      default: { $ref: '#/components/responses/Refused' },
+    },
+  };
+}
+
+export function describeApi(cell: Cell): object {
+  const paths: Record<string, Record<string, object>> = {};
+  for (const route of [...cell.catalogue.nodes.flatMap(routesOfNode), ...routesOf(cell)]) {
+    for (const version of versionsOf(route)) {
+      const path = `/api/${version}${route.path.replace(/:(\w+)/g, '{$1}')}`;
+      paths[path] = { ...paths[path], [route.method.toLowerCase()]: operation(route, version) };
+    }
+  }
+  return {
+    openapi: '3.0.3',
+    info: {
+      title: 'stereogate',
+      version: VERSION,
+      description: "Speaks the REST API of Roboception's rc_visard. stereogate is an independent project.",
+    },
+    tags: cell.catalogue.nodes.map(({ name, description }) => ({ name, description })),
+    paths,
+    components: {
+      responses: { Refused: { description: 'Not done', ...json(z.object({ message: z.string() })) } },
+      securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
+    },
+    security: [{}, { token: [] }],
+  };
+}

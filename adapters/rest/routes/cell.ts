@@ -1,0 +1,69 @@
+// What this gateway adds to the rc_visard's routes for commissioning tools.
+import { zipSync } from 'fflate';
+import { fieldOf } from '../../../src/config/fields.ts';
+import { exportersOf, findExporter, poseFormatsOf } from '../../../src/gateway/catalogue.ts';
+import { runningCell } from '../../../src/gateway/in-force.ts';
+import { servicesOf } from '../../../src/gateway/nodes/declarations.ts';
+import type { HostedNode } from '../../../src/gateway/nodes/hosted-node.ts';
+import { Download, type Route } from '../../../src/gateway/route.ts';
+
+function declarationOf(node: HostedNode): object {
+  const { name, aliases = [], description, global = false, parameters, status } = node.definition;
+  const services = Object.entries(servicesOf(node.definition)).map(([key, service]) => [
+    key,
+    { description: service.description, args: fieldOf(service.args), response: fieldOf(service.response) },
+  ]);
+  const fields = { parameters: fieldOf(parameters).fields, status: fieldOf(status).fields };
+  return {
+    name,
+    aliases,
+    description,
+    global,
+    ...fields,
+    services: Object.fromEntries(services),
+    unsupported: node.unsupported(),
+  };
+}
+
+export const CELL_ROUTES: Route[] = [
+  {
+    method: 'GET',
+    path: '/declarations',
+    summary: 'Every node with the kinds, units, ranges and help of its fields',
+    handle: (_, { nodes }) => nodes.list().map(declarationOf),
+  },
+  {
+    method: 'GET',
+    path: '/pose_formats',
+    summary: 'The pose formats, with their units and rotation fields',
+    handle: (_, { catalogue }) =>
+      [...poseFormatsOf(catalogue)].map(([name, { lengthUnit, rotation }]) => ({
+        name,
+        length_unit: lengthUnit,
+        fields: rotation.fields,
+        rotation_unit: rotation.unit,
+        meaning: rotation.meaning,
+      })),
+  },
+  {
+    method: 'GET',
+    path: '/exports',
+    summary: 'What can be exported',
+    handle: (_, { catalogue }) => exportersOf(catalogue).map(({ name, description }) => ({ name, description })),
+  },
+  {
+    method: 'GET',
+    path: '/exports/:what',
+    summary: 'The files of "stereogate export WHAT" for the running cell; several come as a zip',
+    async handle({ params }, gateway) {
+      const files = await findExporter(gateway.catalogue, params.what).files(runningCell(gateway));
+      if (files.length === 1)
+        return new Download('application/octet-stream', files[0].content, { filename: files[0].name });
+      // Stored, not deflated: the files are small, and the main thread must stay free.
+      const zip = zipSync(Object.fromEntries(files.map(({ name, content }) => [name, Buffer.from(content)])), {
+        level: 0,
+      });
+      return new Download('application/zip', zip, { filename: `${params.what}.zip` });
+    },
+  },
+];

@@ -1,0 +1,131 @@
+import { z } from 'zod';
+import { fieldOf } from '../../../src/config/fields.ts';
+import { fromText } from '../../../src/config/from-text.ts';
+import { parse } from '../../../src/config/validate.ts';
+import type { Gateway } from '../../../src/gateway/gateway.ts';
+import { DEFAULT_TIMEOUT } from '../../../src/gateway/nodes/registry.ts';
+import { Download, type Route, type RouteRequest } from '../../../src/gateway/route.ts';
+import { toTime } from '../../../src/gateway/schema/shapes.ts';
+import type { RectifiedCamera } from '../../../src/geometry/camera.ts';
+import { encodeImage } from '../../../src/imaging/image-file.ts';
+import type { DepthFrame, Frame } from '../../../src/pipeline/frame.ts';
+import type { Remote } from '../../../src/workers/workers.ts';
+
+type Tasks = Remote<typeof import('./image-tasks.ts')>;
+
+const TYPES = {
+  png: 'image/png',
+  jpeg: 'image/jpeg',
+  pfm: 'image/x-portable-floatmap',
+  ply: 'application/octet-stream',
+};
+const TURN = { timeout: DEFAULT_TIMEOUT, exclusive: true, isJob: false };
+
+const last = z
+  .boolean()
+  .default(false)
+  .describe('From the last depth result, with nothing taken anew, so that several images belong together.');
+const viewQuery = z.object({ format: z.enum(['png', 'jpeg']).default('png'), last });
+const mapQuery = z.object({ format: z.enum(['png', 'pfm']).default('png'), last });
+const plainQuery = z.object({ last });
+
+function readQuery<Schema extends z.ZodObject>(schema: Schema, { query }: RouteRequest): z.output<Schema> {
+  const known = Object.entries(fieldOf(schema).fields).filter(([name]) => query[name] !== undefined);
+  return parse(schema, Object.fromEntries(known.map(([name, field]) => [name, fromText(field, String(query[name]))])));
+}
+
+function newestDepth(gateway: Gateway, { client }: RouteRequest, useLast: boolean): Promise<DepthFrame> {
+  const { depth, nodes } = gateway;
+  // In the single modes only a trigger takes images. In Continuous mode, whoever asks is the consumer.
+  if (useLast || nodes.get('rc_stereomatching').parameters.values.acquisition_mode !== 'Continuous')
+    return depth.latest();
+  return nodes.run({ origin: `rest ${client}` }, TURN, (call) => depth.capture(call));
+}
+
+function download(
+  gateway: Gateway,
+  format: keyof typeof TYPES,
+  content: Uint8Array,
+  frame: Frame,
+  camera?: RectifiedCamera,
+): Download {
+  const { sec, nsec } = toTime(gateway.clock, frame.time);
+  const headers = { 'x-timestamp': `${sec}.${String(nsec).padStart(9, '0')}`, 'x-out1': String(Number(frame.lit)) };
+  return new Download(TYPES[format], content, {
+    headers: camera ? { ...headers, 'x-camera': JSON.stringify(camera) } : headers,
+  });
+}
+
+function viewRoute(side: 'left' | 'right'): Route {
+  return {
+    method: 'GET',
+    path: `/images/${side}`,
+    summary: `The newest rectified ${side} image, in colour where the source has it`,
+    query: viewQuery,
+    async handle(request, gateway) {
+      const query = readQuery(viewQuery, request);
+      const frame = query.last
+        ? (await gateway.depth.latest()).frame
+        : await gateway.nodes.run({ origin: `rest ${request.client}` }, { ...TURN, exclusive: false }, (call) =>
+            gateway.camera.next(call),
+          );
+      return download(
+        gateway,
+        query.format,
+        await encodeImage((frame.colour ?? frame)[side], query.format),
+        frame,
+        frame.camera,
+      );
+    },
+  };
+}
+
+function depthRoute(
+  name: string,
+  summary: string,
+  fixedFormat: keyof typeof TYPES | undefined,
+  encode: (tasks: Tasks, result: DepthFrame, format: keyof typeof TYPES) => Promise<Uint8Array>,
+): Route {
+  return {
+    method: 'GET',
+    path: `/images/${name}`,
+    summary,
+    query: fixedFormat ? plainQuery : mapQuery,
+    async handle(request, gateway) {
+      const query = fixedFormat
+        ? { ...readQuery(plainQuery, request), format: fixedFormat }
+        : readQuery(mapQuery, request);
+      const result = await newestDepth(gateway, request, query.last);
+      const tasks: Tasks = gateway.workers.lane('images').module('adapters/rest/routes/image-tasks.ts');
+      return download(
+        gateway,
+        query.format,
+        await encode(tasks, result, query.format),
+        result.frame,
+        result.depth.camera,
+      );
+    },
+  };
+}
+
+const mapRoute = (name: 'disparity' | 'confidence' | 'error', summary: string): Route =>
+  depthRoute(name, summary, undefined, (tasks, { depth }, format) =>
+    format === 'pfm' ? tasks.pfm(depth, name) : tasks.png(depth, name),
+  );
+
+export const IMAGE_ROUTES: Route[] = [
+  viewRoute('left'),
+  viewRoute('right'),
+  mapRoute('disparity', 'Disparity: a 16-bit PNG in 1/16 pixel, 0 where invalid; or a PFM in pixels'),
+  mapRoute('confidence', 'Confidence: an 8-bit PNG, 255 for 1; or a PFM from 0 to 1'),
+  mapRoute('error', 'The disparity error: an 8-bit PNG in 1/16 pixel; or a PFM in pixels'),
+  depthRoute('depth', 'Depth in metres as a PFM, infinity where invalid', 'pfm', (tasks, { depth }) =>
+    tasks.pfm(depth, 'depth'),
+  ),
+  depthRoute('preview', 'Disparity in false colours, as a PNG', 'png', (tasks, { depth }) =>
+    tasks.png(depth, 'preview'),
+  ),
+  depthRoute('cloud', 'The point cloud in the camera frame, in metres, as a PLY', 'ply', (tasks, { depth, frame }) =>
+    tasks.ply(depth, (frame.colour ?? frame).left),
+  ),
+];

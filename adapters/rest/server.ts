@@ -1,0 +1,137 @@
+import type { Socket } from 'node:net';
+import swagger from '@fastify/swagger';
+import swaggerUi from '@fastify/swagger-ui';
+import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import { plainAddress } from '../../src/config/addresses.ts';
+import { fieldOf } from '../../src/config/fields.ts';
+import { InputError, messageOf, NotFoundError, RefusedError, ServiceError } from '../../src/errors.ts';
+import type { Gateway } from '../../src/gateway/gateway.ts';
+import type { Link } from '../../src/gateway/interfaces/adapter.ts';
+import { bindServer, closeServer, connectionGuard } from '../../src/gateway/interfaces/tcp.ts';
+import { Download, type Route, type RouteRequest } from '../../src/gateway/route.ts';
+import { accessCheck } from './access.ts';
+import type { RestSettings } from './adapter.ts';
+import { serveGui } from './gui.ts';
+import { parseBody, toJson } from './json.ts';
+import { serveMonitoring } from './monitoring.ts';
+import { describeApi } from './openapi.ts';
+import { routesOf, versionsOf } from './routes.ts';
+
+const MAX_BODY_BYTES = 1 << 20;
+const MAX_CONNECTIONS = 256;
+/** A request must have arrived whole by then. */
+const REQUEST_MS = 30_000;
+
+function statusOf(error: unknown): number {
+  if (error instanceof NotFoundError) return 404;
+  if (error instanceof RefusedError) return 403;
+  if (error instanceof InputError) return 400;
+  return error instanceof ServiceError ? 503 : ((error as FastifyError).statusCode ?? 500);
+}
+
+function createApp(link: Link): FastifyInstance {
+  const app = Fastify({
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: REQUEST_MS,
+    http: { connectionsCheckingInterval: 5000 },
+    routerOptions: { ignoreTrailingSlash: true },
+    forceCloseConnections: true,
+    // Routes check their own input, so the schema compilers need not be loaded.
+    schemaController: {
+      compilersFactory: {
+        buildValidator: () => () => () => true,
+        buildSerializer: () => () => JSON.stringify,
+      } as never,
+    },
+  });
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body));
+  app.setErrorHandler((error, request, reply) => {
+    const [status, message] = [statusOf(error), messageOf(error)];
+    if (status === 500) link.log.error(message, { stack: (error as Error).stack });
+    recordRefusal(link, request, message);
+    return reply.status(status).send({ message });
+  });
+  app.setNotFoundHandler((request) => {
+    throw new NotFoundError(`there is no ${request.method} ${pathOf(request)}; the routes are listed at /api/`);
+  });
+  return app;
+}
+
+/** Without the query, which a careless client might put a token into. */
+const pathOf = (request: FastifyRequest): string => request.url.split('?')[0];
+
+function recordRefusal(link: Link, request: FastifyRequest, refused: string): void {
+  const summary = `${request.method} ${pathOf(request)}`;
+  link.record({ client: plainAddress(request.ip ?? ''), summary, refused, poll: summary + refused });
+}
+
+async function answer(
+  route: Route,
+  version: RouteRequest['version'],
+  gateway: Gateway,
+  request: FastifyRequest,
+  reply: FastifyReply,
+): Promise<unknown> {
+  const result = await route.handle(
+    {
+      version,
+      params: request.params as RouteRequest['params'],
+      query: request.query as RouteRequest['query'],
+      client: plainAddress(request.ip ?? ''),
+      // Parsed on demand, so that a route that refuses every upload need not understand it.
+      get body(): unknown {
+        return request.body ? parseBody(request.body as Buffer, request.headers['content-type']) : undefined;
+      },
+    },
+    gateway,
+  );
+  reply.header('cache-control', 'no-store');
+  if (!(result instanceof Download))
+    return reply.type('application/json').send(toJson(result ?? {}, route.response && fieldOf(route.response)));
+  const { filename, headers = {} } = result.options;
+  if (filename) reply.header('content-disposition', `attachment; filename="${filename.replace(/[^\w.-]/g, '_')}"`);
+  return reply.type(result.type).headers(headers).send(result.content);
+}
+
+/** Starts the HTTP server, and returns the function that stops it. */
+export async function serve(gateway: Gateway, settings: RestSettings, link: Link): Promise<() => Promise<void>> {
+  const deny = accessCheck(settings, gateway.config);
+  const app = createApp(link);
+  app.addHook('onRequest', async (request, reply) => {
+    reply.headers({ 'x-content-type-options': 'nosniff', 'x-frame-options': 'DENY' });
+    // Judged by the route that matched, not by the URL, which has many spellings.
+    const denial = deny(request.headers, /^\/(api\/v\d|metrics)/.test(request.routeOptions.url ?? ''));
+    if (!denial) return undefined;
+    recordRefusal(link, request, denial.message);
+    return reply.status(denial.status).send({ message: denial.message });
+  });
+  await serveGui(app, gateway, link);
+  serveMonitoring(app, gateway);
+  for (const route of routesOf(gateway)) {
+    for (const version of versionsOf(route)) {
+      app.route({
+        method: route.method,
+        url: `/api/${version}${route.path}`,
+        bodyLimit: route.maxBodyBytes,
+        handler: (request, reply) => answer(route, version, gateway, request, reply),
+      });
+    }
+  }
+  await app.register(swagger, { mode: 'static', specification: { document: describeApi(gateway) as never } });
+  await app.register(swaggerUi, {
+    routePrefix: '/api',
+    uiConfig: { docExpansion: 'none' },
+    theme: { title: 'stereogate REST API' },
+  });
+  app.get('/api/swagger', (_, reply) => reply.redirect('/api/'));
+  await app.ready();
+
+  const sockets = new Set<Socket>();
+  app.server.prependListener('connection', connectionGuard(link, sockets, MAX_CONNECTIONS));
+  await bindServer(app.server, link, settings.port, 'http');
+  return async () => {
+    await closeServer(app.server, sockets);
+    await app.close();
+  };
+}
