@@ -1,6 +1,7 @@
 // `npm run bench` runs every bench/*.bench.ts; `npm run bench -- stereo rest` runs those named.
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { findModules } from '../src/files/modules.ts';
+import { stopCells } from '../test/support/cell.ts';
 import { removeScratch } from '../test/support/scratch.ts';
 
 const all = findModules('bench/*.bench.js');
@@ -20,6 +21,7 @@ for (const { name, url } of all.filter((each) => wanted.length === 0 || wanted.i
     console.error(error);
     process.exitCode = 1;
   } finally {
+    await stopCells();
     removeScratch();
   }
 }

@@ -1,8 +1,12 @@
 import fc from 'fast-check';
 import { afterAll } from 'vitest';
+import { stopCells } from './cell.ts';
 import { removeScratch } from './scratch.ts';
 
 // Seeded, so that a failure repeats. FUZZ_SEED and FUZZ_RUNS widen the search.
 fc.configureGlobal({ seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: Number(process.env.FUZZ_RUNS ?? 100) });
 
-afterAll(removeScratch);
+afterAll(async () => {
+  await stopCells();
+  removeScratch();
+});

@@ -1,0 +1,32 @@
+import { dirname, resolve } from 'node:path';
+import { parseConfigText } from '../../src/config/document.ts';
+import { isRecord } from '../../src/config/fields.ts';
+import { packagePath } from '../../src/files/package.ts';
+import { readText } from '../../src/files/read.ts';
+import type { Cell } from '../../src/gateway/catalogue.ts';
+import { checkConfig } from '../../src/gateway/check-config.ts';
+import { builtInCatalogue, withPlugins } from './catalogue.ts';
+
+const MAX_CONFIG_BYTES = 1 << 20;
+
+/** What runs with no config file, and what `init` writes. */
+export const STARTER_CONFIG = packagePath('config/simulated-cell.yaml');
+
+/** Reads and checks a config file, or throws a ConfigError with every fault. With no file: the simulated cell, here. */
+export async function loadCell(file: string | undefined): Promise<Cell> {
+  const path = file ?? STARTER_CONFIG;
+  const document = parseConfigText(readText(path, MAX_CONFIG_BYTES), path);
+  if (!isRecord(document.value)) {
+    throw document.errorFor([
+      { path: [], message: 'this is no config: it has no keys. "stereogate init" writes one to start from' },
+    ]);
+  }
+  // Editors find the JSON Schema of a JSON file through this key.
+  const { $schema: _, ...contents } = document.value;
+  const place =
+    file === undefined ? { folder: process.cwd() } : { file: resolve(file), folder: dirname(resolve(file)) };
+  const plugged = await withPlugins(await builtInCatalogue(), contents.plugins, place.folder);
+  const { cell, faults } = await checkConfig(contents, plugged.catalogue, place);
+  if (plugged.faults.length + faults.length > 0) throw document.errorFor([...plugged.faults, ...faults]);
+  return cell;
+}

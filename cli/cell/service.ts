@@ -1,0 +1,83 @@
+import { isDeepStrictEqual } from 'node:util';
+import { messageOf } from '../../src/errors.ts';
+import type { Cell } from '../../src/gateway/catalogue.ts';
+import type { CellConfig } from '../../src/gateway/config.ts';
+import { Gateway } from '../../src/gateway/gateway.ts';
+import { loadCell } from './load.ts';
+
+/** What a running gateway cannot take over. */
+const fixedPart = ({ name, stateDir, source, plugins }: CellConfig): unknown => ({ name, stateDir, source, plugins });
+
+/** The life of a cell in this process: it starts, takes over edits and restored backups, and stops. One at a time. */
+export class Service {
+  gateway: Gateway;
+  private busy: Promise<unknown> = Promise.resolve();
+  private stopping = false;
+
+  constructor(
+    cell: Cell,
+    private readonly onLost: (error: unknown) => void,
+  ) {
+    this.gateway = this.create(cell);
+  }
+
+  start(): Promise<void> {
+    return this.inTurn(() => this.launch());
+  }
+
+  /** Applies the edited config file, or keeps the running one and says why. */
+  reload(): Promise<void> {
+    return this.inTurn(async () => {
+      try {
+        const cell = await loadCell(this.gateway.config.file);
+        if (isDeepStrictEqual(fixedPart(cell.config), fixedPart(this.gateway.config)))
+          await this.gateway.reconfigure(cell.config);
+        else await this.replace(cell);
+        this.gateway.problems.set('config', undefined);
+        this.gateway.logs.logger('gateway').info('the edited config is applied');
+      } catch (error) {
+        this.gateway.problems.set('config', `the running config is kept: ${messageOf(error).replaceAll('\n', '; ')}`);
+      }
+    });
+  }
+
+  /** Does not wait for a start in progress, which may take seconds. */
+  stop(): Promise<void> {
+    this.stopping = true;
+    return this.gateway.stop();
+  }
+
+  private create(cell: Cell): Gateway {
+    return new Gateway(cell, { restart: () => void this.inTurn(() => this.replace(this.gateway)).catch(this.onLost) });
+  }
+
+  private async launch(): Promise<void> {
+    try {
+      await this.gateway.start();
+    } catch (error) {
+      await this.gateway.stop();
+      if (!this.stopping) throw error;
+    }
+  }
+
+  /** If the new cell does not start, the old one runs again. */
+  private async replace(cell: Cell): Promise<void> {
+    const previous = this.gateway;
+    await previous.stop();
+    if (this.stopping) return;
+    try {
+      this.gateway = this.create(cell);
+      await this.launch();
+    } catch (error) {
+      this.gateway = this.create(previous);
+      await this.launch().catch(this.onLost);
+      throw error;
+    }
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const result = this.busy.then(() => (this.stopping ? undefined : work()));
+    this.busy = result.catch(() => {});
+    return result;
+  }
+}

@@ -1,0 +1,25 @@
+import { ConfigError } from '../../src/config/document.ts';
+import { asFileContents } from '../../src/gateway/config-file.ts';
+import { loadCell } from '../cell/load.ts';
+import { type AddCommand, command, type JsonOption, report } from '../command.ts';
+
+const DESCRIPTION = 'List every fault of a config file. With --json, print the settings as understood.';
+
+async function checkFile(file: string, options: JsonOption): Promise<void> {
+  const { config } = await loadCell(file).catch((error: unknown) => {
+    if (options.json && error instanceof ConfigError) report(options, { faults: error.faults }, '');
+    throw error;
+  });
+  const parts = [
+    `source ${config.source.type}`,
+    `jobs ${Object.keys(config.jobs).join(', ') || 'none'}`,
+    `interfaces ${Object.keys(config.interfaces).join(', ') || 'none'}`,
+  ];
+  report(options, asFileContents(config), `${file}: no faults (${parts.join('; ')})`);
+}
+
+const check: AddCommand = (program) => {
+  command(program, 'check <config>', DESCRIPTION, 'check cell.yaml').action(checkFile);
+};
+
+export default check;

@@ -1,0 +1,69 @@
+import { InvalidArgumentError } from 'commander';
+import type { ReturnCode } from '../../src/gateway/schema/shapes.ts';
+import { ask, parseJsonArgument, type RemoteOptions, requireSuccess, withUrl } from '../cell/remote.ts';
+import { type AddCommand, command, report, wholeNumber } from '../command.ts';
+
+interface Options extends RemoteOptions {
+  poseFormat: string;
+  robotPose?: string;
+  data?: number[];
+}
+
+interface Result {
+  return_code: ReturnCode;
+  poses: { values?: number[]; is_point: boolean; code: number }[];
+}
+
+interface Format {
+  name: string;
+  length_unit: string;
+  fields: string[];
+}
+
+function dataWords(text: string): number[] {
+  const words = text.split(',').map(wholeNumber(-(2 ** 31), 2 ** 31 - 1));
+  if (words.length > 4) throw new InvalidArgumentError('There are four data words.');
+  return words;
+}
+
+function describe({ poses, return_code }: Result, format: Format): string {
+  const remark = return_code.value > 0 ? [`Code ${return_code.value}: ${return_code.message}`] : [];
+  if (poses.length === 0) return ['No pose.', ...remark].join('\n');
+  const row = (cells: string[]): string => cells.map((cell) => cell.padStart(11)).join('');
+  const decimals = (column: number): number => (column < 3 && format.length_unit === 'mm' ? 2 : 4);
+  return [
+    row([...['X', 'Y', 'Z'].map((axis) => `${axis} ${format.length_unit}`), ...format.fields]),
+    ...poses.map(({ values, code }) =>
+      values ? row(values.map((value, column) => value.toFixed(decimals(column)))) : `  failed with code ${code}`,
+    ),
+    ...(poses.some((pose) => pose.is_point) ? ['A measured point: its rotation is no tool orientation.'] : []),
+    ...remark,
+  ].join('\n');
+}
+
+async function runJob(id: number, options: Options): Promise<void> {
+  const robot_pose = options.robotPose && parseJsonArgument('--robot-pose', options.robotPose);
+  const result = await ask<Result>(options, 'POST', `/jobs/${id}/run`, {
+    robot_pose,
+    data: options.data,
+    pose_format: options.poseFormat,
+  });
+  const formats = await ask<Format[]>(options, 'GET', '/pose_formats');
+  report(
+    options,
+    result,
+    describe(result, formats.find(({ name }) => name === options.poseFormat.toLowerCase()) as Format),
+  );
+  requireSuccess(result.return_code);
+}
+
+const job: AddCommand = (program) => {
+  withUrl(command(program, 'job', 'Run a job on a running gateway, and print its poses.', 'job 1 --pose-format kuka'))
+    .argument('<number>', "the job's number", wholeNumber(0, 65535))
+    .option('--pose-format <name>', "quaternion or a robot brand's name", 'quaternion')
+    .option('--robot-pose <json>', 'the flange in the base, as in the REST API')
+    .option('--data <words>', 'data_1 to data_4, with commas between', dataWords)
+    .action(runJob);
+};
+
+export default job;

@@ -1,0 +1,34 @@
+# yaml-language-server: $schema=./stereogate.schema.json
+#
+# A simulated cell: a camera above a bin, with no hardware. Every key is described in docs/config.md.
+version: 1
+name: simulated-cell
+
+# Calibrations, saved parameters, regions, maps and certificates. Paths are relative to this file.
+state_dir: state
+
+source:
+  type: simulator # or: recording, v4l2, gige
+
+# Parameters, by their REST names.
+nodes:
+  rc_stereomatching:
+    quality: High # Low, Medium, High or Full
+
+# A job is a stored service call. A robot or PLC sends its number and reads back poses.
+jobs:
+  1:
+    name: depth in the middle of the image
+    node: rc_measure
+    service: measure_depth
+    args:
+      pose_frame: camera # "external" gives the robot's base, after hand-eye calibration
+      region_of_interest_2d: { offset_x: 600, offset_y: 440, width: 80, height: 80 }
+    selected_return: overall.mean_z # a point: its rotation is no tool orientation
+    min_coverage: 0.2
+
+# An interface is on when it is listed.
+interfaces:
+  bind: 127.0.0.1 # for a real cell: this computer's address, and under "allow" who may connect
+  allow: [127.0.0.0/8]
+  rest: { port: 8080 }
