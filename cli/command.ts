@@ -42,8 +42,8 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
 export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
 /** Writes a file that the user asked for, making its folder if need be. */
-export async function writeOutput(path: string, content: string | Uint8Array): Promise<void> {
-  await writeAtomically(path, content).catch((error: unknown) => {
+export async function writeOutput(path: string, content: string | Uint8Array, mode?: number): Promise<void> {
+  await writeAtomically(path, content, mode).catch((error: unknown) => {
     throw new InputError(`${path}: cannot be written (${messageOf(error)})`);
   });
 }

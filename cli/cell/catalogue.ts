@@ -11,6 +11,7 @@ import { configExporter } from '../../src/gateway/config-file.ts';
 import type { AdapterDefinition } from '../../src/gateway/interfaces/adapter.ts';
 import type { NodeDefinition } from '../../src/gateway/nodes/node.ts';
 import type { SourceDefinition } from '../../src/sources/source.ts';
+import { systemdExporter } from './systemd-units.ts';
 
 /** Every part that ships with the package. */
 export async function builtInCatalogue(): Promise<Catalogue> {
@@ -21,7 +22,13 @@ export async function builtInCatalogue(): Promise<Catalogue> {
     importModules<AdapterDefinition>('adapters/*/adapter.js'),
     importModules<Robot>('robots/*/robot.js'),
   ]);
-  return { nodes, sources: [...ownSources, ...deviceSources], adapters, robots, exporters: [configExporter] };
+  return {
+    nodes,
+    sources: [...ownSources, ...deviceSources],
+    adapters,
+    robots,
+    exporters: [configExporter, systemdExporter],
+  };
 }
 
 /** Loads the modules under `plugins:`. Only the config file can name one. */

@@ -8,7 +8,7 @@ import { loadCell } from './load.ts';
 /** What a running gateway cannot take over. */
 const fixedPart = ({ name, stateDir, source, plugins }: CellConfig): unknown => ({ name, stateDir, source, plugins });
 
-/** The life of a cell in this process: it starts, takes over edits and restored backups, and stops. One at a time. */
+/** The life of a cell in this process: it starts, takes over edits, and stops. One at a time. */
 export class Service {
   gateway: Gateway;
   private busy: Promise<unknown> = Promise.resolve();
@@ -18,7 +18,7 @@ export class Service {
     cell: Cell,
     private readonly onLost: (error: unknown) => void,
   ) {
-    this.gateway = this.create(cell);
+    this.gateway = new Gateway(cell);
   }
 
   start(): Promise<void> {
@@ -47,10 +47,6 @@ export class Service {
     return this.gateway.stop();
   }
 
-  private create(cell: Cell): Gateway {
-    return new Gateway(cell, { restart: () => void this.inTurn(() => this.replace(this.gateway)).catch(this.onLost) });
-  }
-
   private async launch(): Promise<void> {
     try {
       await this.gateway.start();
@@ -66,10 +62,10 @@ export class Service {
     await previous.stop();
     if (this.stopping) return;
     try {
-      this.gateway = this.create(cell);
+      this.gateway = new Gateway(cell);
       await this.launch();
     } catch (error) {
-      this.gateway = this.create(previous);
+      this.gateway = new Gateway(previous);
       await this.launch().catch(this.onLost);
       throw error;
     }

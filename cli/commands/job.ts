@@ -28,7 +28,7 @@ function dataWords(text: string): number[] {
 
 function describe({ poses, return_code }: Result, format: Format): string {
   const remark = return_code.value > 0 ? [`Code ${return_code.value}: ${return_code.message}`] : [];
-  if (poses.length === 0) return ['No pose.', ...remark].join('\n');
+  if (poses.length === 0) return [return_code.value < 0 ? 'Failed.' : 'No pose.', ...remark].join('\n');
   const row = (cells: string[]): string => cells.map((cell) => cell.padStart(11)).join('');
   const decimals = (column: number): number => (column < 3 && format.length_unit === 'mm' ? 2 : 4);
   return [

@@ -24,8 +24,6 @@ const GRACE_MS = 700;
 export interface GatewayOptions {
   readonly clock?: Clock;
   readonly writeLog?: (line: string) => void;
-  /** Replaces this gateway by a new one on the same config. */
-  readonly restart?: () => void;
 }
 
 /** One running cell. It starts and stops its parts, and is how they find each other. */
@@ -44,14 +42,12 @@ export class Gateway implements Cell {
   readonly depth: DepthStage;
   readonly nodes = new Registry(this);
   readonly interfaces = new Interfaces(this);
-  readonly restart: GatewayOptions['restart'];
   private readonly shared = new Map<unknown, unknown>();
   private releaseState?: () => Promise<void>;
 
   constructor({ config, catalogue }: Cell, options: GatewayOptions = {}) {
     this.config = config;
     this.catalogue = catalogue;
-    this.restart = options.restart;
     this.clock = options.clock ?? createClock();
     this.logs = new Logs(config.log, options.writeLog ?? console.error);
     const log = this.logs.logger('gateway');
@@ -59,7 +55,7 @@ export class Gateway implements Cell {
     this.problems = new Problems(log);
     this.events = new Events(onError);
     this.workers = new Workers(log);
-    this.store = new StateStore(config.stateDir, this.problems);
+    this.store = new StateStore(config.stateDir, this.problems, onError);
     this.lines = new Lines(onError);
 
     const { clock, workers, lines } = this;
@@ -89,6 +85,7 @@ export class Gateway implements Cell {
   /** Resolves once the source and each interface work or have reported their fault. After a failure, call `stop`. */
   async start(): Promise<void> {
     this.releaseState = await claimStateFolder(this.config.stateDir);
+    await this.store.recover();
     await this.nodes.start();
     await this.jobs.load();
     await Promise.all([this.camera.start(), this.interfaces.apply()]);

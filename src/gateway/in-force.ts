@@ -9,8 +9,8 @@ import { jobsInForce } from './jobs/jobs.ts';
 import { defaultsOf } from './nodes/declarations.ts';
 import type { Value, Values } from './nodes/node.ts';
 import { parameterInFile } from './nodes/parameters.ts';
+import { decodeDocument } from './state/document.ts';
 import { overridesFormat, stillValid } from './state/overrides.ts';
-import { decodeDocument } from './state/store.ts';
 
 export function runningCell({ config, catalogue, nodes, jobs }: Gateway): Cell {
   const parameters = nodes.list().flatMap(({ definition, parameters: { values } }) => {

@@ -75,6 +75,11 @@ export class Parameters {
     this.commit(this.configured, origin);
   }
 
+  /** Returns to what is on disk, as a restart would. */
+  reload(origin: string): void {
+    this.commit(this.stored(), origin);
+  }
+
   /** Puts a job's values in force until the returned function is called. */
   override(input: unknown, origin: string): () => void {
     this.ofJob = this.check(input, origin);

@@ -1,0 +1,88 @@
+import { readdir, readFile, stat } from 'node:fs/promises';
+import { basename, isAbsolute, join, normalize, relative } from 'node:path';
+import { z } from 'zod';
+import { isRecord } from '../../config/fields.ts';
+import { parse } from '../../config/validate.ts';
+import { InputError } from '../../errors.ts';
+import type { Cell } from '../catalogue.ts';
+import { isStateFile } from './store.ts';
+
+export const MAX_BACKUP_BYTES = 256 << 20;
+const FORMAT = 'stereogate-backup';
+const VERSION = 1;
+/** Larger files that a config names are recordings, not settings. */
+const MAX_NAMED_FILE_BYTES = 4 << 20;
+
+const staysInside = (path: string): boolean =>
+  !isAbsolute(path) && !normalize(path).split('/').includes('..') && !path.includes('\0');
+const files = z.record(z.string().refine(staysInside, 'must be a relative path'), z.base64());
+
+export const backupSchema = z.object({
+  format: z.literal(FORMAT),
+  version: z.int(),
+  name: z.string(),
+  created: z.string(),
+  config_file: z.string().optional().describe('Which of `files` is the config.'),
+  state_dir: z.string().describe('As the config gives it.'),
+  files: files.describe("The config and the files that it names, by their paths in the config's folder."),
+  state: files.describe('The files in state_dir.'),
+  nodes: z.record(z.string(), z.record(z.string(), z.unknown())).describe('The parameters in force.'),
+  jobs: z.record(z.string(), z.unknown()).describe('The jobs in force.'),
+});
+
+export type Backup = z.output<typeof backupSchema>;
+
+export function parseBackup(input: unknown): Backup {
+  if (!isRecord(input) || input.format !== FORMAT) throw new InputError('this is no stereogate backup');
+  if (Number(input.version) > VERSION) {
+    throw new InputError(
+      `the backup is from a newer stereogate (format ${input.version}; this one reads up to ${VERSION})`,
+    );
+  }
+  return parse(backupSchema, input);
+}
+
+function stringsIn(value: unknown): string[] {
+  if (typeof value === 'object' && value !== null) return Object.values(value).flatMap(stringsIn);
+  return typeof value === 'string' ? [value] : [];
+}
+
+async function readAll(folder: string, names: string[]): Promise<Record<string, string>> {
+  const entries = names.map(async (name) => [normalize(name), (await readFile(join(folder, name))).toString('base64')]);
+  return Object.fromEntries(await Promise.all(entries));
+}
+
+/** The config, and the calibrations and plug-ins that lie beside it. Never a token or password file. */
+async function configFiles({ config }: Cell): Promise<Record<string, string>> {
+  if (config.file === undefined) return {};
+  const named = stringsIn([basename(config.file), config.source.settings, config.plugins]).filter(staysInside);
+  const sizes = await Promise.all(named.map((name) => stat(join(config.folder, name)).catch(() => undefined)));
+  return readAll(
+    config.folder,
+    named.filter((_, index) => sizes[index]?.isFile() && sizes[index].size <= MAX_NAMED_FILE_BYTES),
+  );
+}
+
+/** `cell` holds the parameters and jobs in force. `folders` are those below state_dir that go in too. */
+export async function createBackup(cell: Cell, folders: string[] = []): Promise<Backup> {
+  const { name, file, stateDir, stateDirAsGiven, nodes, jobs } = cell.config;
+  async function filesIn(folder: string, recursive: boolean): Promise<string[]> {
+    const entries = await readdir(join(stateDir, folder), { withFileTypes: true, recursive }).catch(() => []);
+    return entries
+      .filter((entry) => entry.isFile())
+      .map((entry) => relative(stateDir, join(entry.parentPath, entry.name)));
+  }
+  const nested = await Promise.all(folders.map((folder) => filesIn(folder, true)));
+  return {
+    format: FORMAT,
+    version: VERSION,
+    name,
+    created: new Date().toISOString(),
+    config_file: file && basename(file),
+    state_dir: stateDirAsGiven,
+    files: await configFiles(cell),
+    state: await readAll(stateDir, [...(await filesIn('.', false)).filter(isStateFile), ...nested.flat()]),
+    nodes,
+    jobs,
+  };
+}

@@ -1,0 +1,158 @@
+import { existsSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { mkdir, readdir, rename, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Code, InputError, messageOf, ServiceError, systemCode } from '../../errors.ts';
+import { Signal } from '../../events.ts';
+import { syncFolder, TEMPORARY_SUFFIX, writeAtomically } from '../../files/write.ts';
+import type { Problems } from '../watch/problems.ts';
+import { type DocumentFormat, decodeDocument, encodeDocument, NewerVersionError } from './document.ts';
+
+export interface StoredDocument<Data> {
+  /** What is on disk. */
+  readonly value: Data;
+  /**
+   * Updates run in order, each on the result of the one before; `change` must not alter its argument, and may throw
+   * to change nothing. Resolves once the new value would survive a power cut; otherwise fails with -7.
+   */
+  update(change: (current: Data) => Data): Promise<void>;
+}
+
+const DAMAGED_MARK = '.damaged-';
+/** Holds a whole restore from the moment that it counts until it has been carried out. */
+const RESTORE_FOLDER = 'restoring';
+
+/** The files at the top of state_dir that make up a cell's state: no folder, leftover or damaged file. */
+export const isStateFile = (name: string): boolean => /^[a-z][a-z\d_-]*\.[a-z]{2,8}$/.test(name);
+
+function saveError(error: unknown): ServiceError {
+  return new ServiceError(
+    Code.io,
+    `nothing was saved: ${systemCode(error) === 'ENOSPC' ? 'the disk is full' : messageOf(error)}`,
+  );
+}
+
+/** What a cell has learnt and been told at run time. */
+export class StateStore {
+  /** A backup has taken the place of every document. Whoever keeps something derived from one must renew it. */
+  readonly restored: Signal<void>;
+  private readonly opened = new Map<string, { format: DocumentFormat<unknown>; document: { value: unknown } }>();
+  private writing: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly folder: string,
+    private readonly problems: Problems,
+    onError: (error: unknown) => void,
+  ) {
+    this.restored = new Signal(onError);
+  }
+
+  path(...parts: string[]): string {
+    return join(this.folder, ...parts);
+  }
+
+  /** The file names of the documents in use. */
+  names(): string[] {
+    return [...this.opened.keys()];
+  }
+
+  /** Clears up after a process that was killed: drops half-written files, and finishes a restore. */
+  async recover(): Promise<void> {
+    const leftovers = (await readdir(this.folder)).filter((name) => name.endsWith(TEMPORARY_SUFFIX));
+    await Promise.all(leftovers.map((name) => rm(this.path(name), { force: true, recursive: true })));
+    if (existsSync(this.path(RESTORE_FOLDER))) await this.finishRestore();
+  }
+
+  /** Reads the file now. Open each format once per gateway; share it through `gateway.use`. */
+  open<Data>(format: DocumentFormat<Data>): StoredDocument<Data> {
+    const name = `${format.name}.json`;
+    const document = {
+      value: this.read(format, name),
+      update: (change: (current: Data) => Data): Promise<void> =>
+        this.inOrder(async () => {
+          const data = change(document.value);
+          if (data === document.value) return;
+          await writeAtomically(this.path(name), encodeDocument(format, data)).catch((error: unknown) => {
+            throw saveError(error);
+          });
+          document.value = data;
+        }),
+    };
+    this.opened.set(name, { format, document });
+    return document;
+  }
+
+  /** Puts `files` in the place of all state files, all or nothing, once `undo` is safely written. */
+  replaceAll(files: Record<string, Uint8Array>, undo: { name: string; content: string }): Promise<void> {
+    return this.inOrder(async () => {
+      const values = [...this.opened].map(([name, { format }]) => {
+        try {
+          return name in files ? decodeDocument(format, files[name], name) : format.empty;
+        } catch (error) {
+          throw error instanceof InputError
+            ? error
+            : new InputError(`${name} in the backup is damaged: ${messageOf(error)}`);
+        }
+      });
+      const staging = this.path(RESTORE_FOLDER + TEMPORARY_SUFFIX);
+      try {
+        await writeAtomically(this.path(undo.name), undo.content);
+        await mkdir(staging, { recursive: true });
+        for (const [name, content] of Object.entries(files)) await writeAtomically(join(staging, name), content);
+        // An empty file stands for one that has to go.
+        const gone = (await readdir(this.folder)).filter((name) => isStateFile(name) && !(name in files));
+        for (const name of gone) await writeAtomically(join(staging, name), '');
+        await rename(staging, this.path(RESTORE_FOLDER));
+      } catch (error) {
+        await rm(staging, { force: true, recursive: true });
+        throw saveError(error);
+      }
+      await this.finishRestore();
+      for (const [index, { document }] of [...this.opened.values()].entries()) document.value = values[index];
+      this.restored.emit();
+    });
+  }
+
+  /** Runs `work` after the updates so far and before later ones. */
+  inOrder<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.writing.then(work);
+    this.writing = result.catch(() => {});
+    return result;
+  }
+
+  /** Needs no disk space, and can be repeated from any point. */
+  private async finishRestore(): Promise<void> {
+    await syncFolder(this.folder);
+    for (const name of await readdir(this.path(RESTORE_FOLDER))) {
+      const staged = this.path(RESTORE_FOLDER, name);
+      if ((await stat(staged)).size === 0) await rm(this.path(name), { force: true });
+      else await rename(staged, this.path(name));
+    }
+    await rm(this.path(RESTORE_FOLDER), { recursive: true });
+    await syncFolder(this.folder);
+  }
+
+  private read<Data>(format: DocumentFormat<Data>, name: string): Data {
+    const path = this.path(name);
+    let data = format.empty;
+    let reason = '';
+    if (existsSync(path)) {
+      const bytes = readFileSync(path);
+      try {
+        data = decodeDocument(format, bytes, path);
+      } catch (error) {
+        if (error instanceof NewerVersionError) throw error;
+        renameSync(path, `${path}${DAMAGED_MARK}${Date.now()}`);
+        reason = ` (${messageOf(error)})`;
+      }
+    }
+    // Reported at every start until somebody has dealt with it, so that a restart cannot hide the loss.
+    const aside = readdirSync(this.folder).findLast((each) => each.startsWith(name + DAMAGED_MARK));
+    const advice = 'Restore a backup or enter its contents again, then delete it';
+    if (aside)
+      this.problems.set(
+        `state/${format.name}`,
+        `${name} was damaged${reason} and is kept as ${this.path(aside)}. ${advice}`,
+      );
+    return data;
+  }
+}
