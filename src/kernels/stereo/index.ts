@@ -1,0 +1,11 @@
+// The stereo matcher's kernels, in the order in which `src/stereo/stages.ts` runs them; docs/depth.md gives the method.
+// They keep no state and allocate nothing. Each has a plain twin in test/stereo/reference.
+
+// biome-ignore-all assist/source/organizeImports: in the order of the work
+export { shrink } from './pyramid';
+export { scratchBytes, search } from './search';
+export { average, measure, rate } from './refine';
+export { gatherEvidence } from './evidence';
+export { fillHoles } from './fill';
+export { removeSmallRegions } from './segments';
+export { publish } from './publish';

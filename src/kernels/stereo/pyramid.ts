@@ -1,0 +1,57 @@
+import { Level, MARGIN, TILE } from './level';
+
+/** The mean of a square block, which repeats the last row and column where it hangs over. */
+function blockMean(source: usize, width: i32, height: i32, stride: i32, factor: i32, x: i32, y: i32): u8 {
+  let sum = 0;
+  for (let row = y * factor; row < (y + 1) * factor; row++) {
+    const start = source + min(row, height - 1) * stride;
+    for (let column = x * factor; column < (x + 1) * factor; column++) sum += load<u8>(start + min(column, width - 1));
+  }
+  return <u8>((sum + (factor * factor) / 2) / (factor * factor));
+}
+
+function meansOfFour(upper: usize, lower: usize): v128 {
+  const above = i16x8.extadd_pairwise_i8x16_u(v128.load(upper));
+  const below = i16x8.extadd_pairwise_i8x16_u(v128.load(lower));
+  return i16x8.shr_u(i16x8.add(i16x8.add(above, below), i16x8.splat(2)), 2);
+}
+
+/** Halves as much of two rows as fills whole vectors, and returns the number of pixels made. */
+function halveRows(upper: usize, lower: usize, width: i32, row: usize): i32 {
+  let x = 0;
+  for (; 2 * (x + TILE) <= width; x += TILE, upper += 32, lower += 32) {
+    v128.store(row + x, i8x16.narrow_i16x8_u(meansOfFour(upper, lower), meansOfFour(upper + 16, lower + 16)));
+  }
+  return x;
+}
+
+/** Fills an image plane of the level with the source, `factor` times smaller, and its margin with the border pixels. */
+export function shrink(
+  level: Level,
+  plane: usize,
+  source: usize,
+  width: i32,
+  height: i32,
+  stride: i32,
+  factor: i32,
+): void {
+  const pitch = level.stride;
+  for (let y = 0; y < level.height; y++) {
+    const row = plane + y * pitch;
+    const upper = source + y * factor * stride;
+    if (factor === 1) {
+      memory.copy(row, upper, width);
+    } else {
+      let x = factor === 2 ? halveRows(upper, 2 * y + 1 < height ? upper + stride : upper, width, row) : 0;
+      for (; x < level.width; x++) store<u8>(row + x, blockMean(source, width, height, stride, factor, x, y));
+    }
+    memory.fill(row - MARGIN, load<u8>(row), MARGIN);
+    memory.fill(row + level.width, load<u8>(row + level.width - 1), pitch - MARGIN - level.width);
+  }
+  const first = plane - MARGIN;
+  const last = first + (level.height - 1) * pitch;
+  for (let away = 1; away <= MARGIN; away++) {
+    memory.copy(first - away * pitch, first, pitch);
+    memory.copy(last + away * pitch, last, pitch);
+  }
+}

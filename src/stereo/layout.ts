@@ -1,0 +1,174 @@
+import { growTo, INVALID, MARGIN, MAX_CANDIDATES, TILE } from './kernel.ts';
+
+/** All that decides where things lie in the kernel's memory. */
+export interface Geometry {
+  /** Of the images that come in. */
+  readonly sourceWidth: number;
+  readonly sourceHeight: number;
+  /** Source pixels per matched pixel, along one side. */
+  readonly factor: number;
+  /** The whole disparities to search, both included, in matched pixels. */
+  readonly minDisparity: number;
+  readonly maxDisparity: number;
+}
+
+// The kernel's records, field by field: see src/kernels/stereo/level.ts and publish.ts.
+const LEVEL_FIELDS = [
+  'width',
+  'height',
+  'stride',
+  'minDisparity',
+  'maxDisparity',
+  'coarser',
+  'left',
+  'right',
+  'winner',
+  'cost',
+  'lead',
+] as const;
+const SURFACE_FIELDS = [
+  'level',
+  'voted',
+  'label',
+  'trust',
+  'rowMean',
+  'rowWeight',
+  'mean',
+  'weight',
+  'disparity',
+  'confidence',
+  'error',
+] as const;
+const RESULT_FIELDS = ['disparity', 'confidence', 'error'] as const;
+
+type Placed<Fields extends readonly string[]> = Readonly<Record<Fields[number] | 'address', number>>;
+export type Level = Placed<typeof LEVEL_FIELDS>;
+export type Surface = Placed<typeof SURFACE_FIELDS>;
+export type Result = Placed<typeof RESULT_FIELDS>;
+
+export interface Layout {
+  readonly geometry: Geometry;
+  readonly leftSource: number;
+  readonly rightSource: number;
+  /** The finest first. */
+  readonly levels: readonly Level[];
+  readonly surface: Surface;
+  readonly result: Result;
+  /** For the lists of holes and of runs. */
+  readonly lists: number;
+  readonly end: number;
+}
+
+const CACHE_LINE = 64;
+const LIST_ENTRY_BYTES = 8;
+
+const roundUp = (value: number, unit: number): number => Math.ceil(value / unit) * unit;
+
+/** Hands out addresses, and remembers what must be written there. */
+class Arena {
+  private readonly records: [address: number, words: number[]][] = [];
+  private readonly invalid: [address: number, pixels: number][] = [];
+  private readonly zero: [address: number, bytes: number][] = [];
+
+  constructor(public end: number) {}
+
+  take(bytes: number): number {
+    const address = roundUp(this.end, CACHE_LINE);
+    this.end = address + bytes;
+    return address;
+  }
+
+  record<Name extends string>(fields: readonly Name[], values: Record<Name, number>): Placed<Name[]> {
+    const address = this.take(4 * fields.length);
+    this.records.push([address, fields.map((name) => values[name])]);
+    return { ...values, address };
+  }
+
+  /** The kernels rely on margins that hold INVALID in 16-bit planes and 0 in the others. */
+  plane({ stride, height }: { stride: number; height: number }, pixelBytes: 1 | 2): number {
+    const pixels = stride * (height + 2 * MARGIN);
+    const address = this.take(pixels * pixelBytes);
+    (pixelBytes === 2 ? this.invalid : this.zero).push([address, pixels]);
+    return address + pixelBytes * MARGIN * (stride + 1);
+  }
+
+  write({ buffer }: WebAssembly.Memory): void {
+    for (const [address, words] of this.records) new Int32Array(buffer, address).set(words);
+    for (const [address, pixels] of this.invalid) new Int16Array(buffer, address, pixels).fill(INVALID);
+    for (const [address, bytes] of this.zero) new Uint8Array(buffer, address, bytes).fill(0);
+  }
+}
+
+/** Halves the size until one tile can try every disparity, but at least once. */
+function placeLevels(
+  arena: Arena,
+  width: number,
+  height: number,
+  minDisparity: number,
+  maxDisparity: number,
+  isFinest: boolean,
+): Level[] {
+  const coarser =
+    isFinest || maxDisparity - minDisparity >= MAX_CANDIDATES
+      ? placeLevels(
+          arena,
+          Math.ceil(width / 2),
+          Math.ceil(height / 2),
+          minDisparity >> 1,
+          Math.max(maxDisparity - 1, minDisparity) >> 1,
+          false,
+        )
+      : [];
+  const shape = { width, height, stride: roundUp(width, TILE) + 2 * MARGIN };
+  const level = arena.record(LEVEL_FIELDS, {
+    ...shape,
+    minDisparity,
+    maxDisparity,
+    coarser: coarser.at(0)?.address ?? 0,
+    left: arena.plane(shape, 1),
+    right: arena.plane(shape, 1),
+    winner: arena.plane(shape, 2),
+    cost: arena.plane(shape, 1),
+    lead: arena.plane(shape, 1),
+  });
+  return [level, ...coarser];
+}
+
+function placeSurface(arena: Arena, level: Level): Surface {
+  return arena.record(SURFACE_FIELDS, {
+    level: level.address,
+    voted: arena.plane(level, 2),
+    label: arena.plane(level, 1),
+    trust: arena.plane(level, 1),
+    rowMean: arena.plane(level, 2),
+    rowWeight: arena.plane(level, 2),
+    mean: arena.plane(level, 2),
+    weight: arena.plane(level, 2),
+    disparity: arena.plane(level, 2),
+    confidence: arena.plane(level, 1),
+    error: arena.plane(level, 1),
+  });
+}
+
+/** Lays out one match from address `start`, grows the memory to hold it and prepares it. */
+export function createLayout(memory: WebAssembly.Memory, start: number, geometry: Geometry): Layout {
+  const { sourceWidth, sourceHeight, factor, minDisparity, maxDisparity } = geometry;
+  const [width, height] = [Math.ceil(sourceWidth / factor), Math.ceil(sourceHeight / factor)];
+  const arena = new Arena(start);
+  const levels = placeLevels(arena, width, height, minDisparity, maxDisparity, true);
+  const places = {
+    leftSource: arena.take(sourceWidth * sourceHeight),
+    rightSource: arena.take(sourceWidth * sourceHeight),
+    surface: placeSurface(arena, levels[0]),
+    result: arena.record(RESULT_FIELDS, {
+      disparity: arena.take(4 * width * height),
+      confidence: arena.take(width * height),
+      error: arena.take(width * height),
+    }),
+    lists: arena.take(LIST_ENTRY_BYTES * (width + 3) * height),
+  };
+  const end = arena.take(0);
+  growTo(memory, end);
+  arena.write(memory);
+  return { geometry, levels, ...places, end };
+}
