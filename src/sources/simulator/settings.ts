@@ -4,8 +4,8 @@ import { REFERENCE_SENSOR } from './rig.ts';
 export const SCENE_NAMES = ['bin', 'empty_bin', 'items', 'pallet', 'tags', 'board', 'room'] as const;
 export type SceneName = (typeof SCENE_NAMES)[number];
 
-export const MAX_SEED = 2 ** 31 - 1;
-export const MAX_TILT_DEGREES = 5;
+const MAX_SEED = 2 ** 31 - 1;
+const MAX_TILT_DEGREES = 5;
 
 const between = (least: number, most: number): z.ZodNumber => z.number().min(least).max(most);
 
