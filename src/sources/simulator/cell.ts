@@ -4,7 +4,7 @@ import { at, downward } from './poses.ts';
 import { createRig, type Rig } from './rig.ts';
 import type { Scene } from './scene.ts';
 import { binScene } from './scenes/bin.ts';
-import { BOARD_ON_TABLE, type BoardPattern, boardScene, chessboard } from './scenes/board.ts';
+import { BOARD_ON_TABLE, type BoardPattern, boardPattern, boardScene } from './scenes/board.ts';
 import { palletScene } from './scenes/pallet.ts';
 import { roomScene } from './scenes/room.ts';
 import { onTable } from './scenes/table.ts';
@@ -30,8 +30,7 @@ export function rigOf({ width, height, focal, baseline, noise, distortion, tilt 
   return createRig({ width, height, focal, baseline, noise, distortion, tilt: toRadians(tilt) });
 }
 
-export const patternOf = ({ board }: SimulatorSettings): BoardPattern =>
-  chessboard(board.columns, board.rows, board.square);
+export const patternOf = ({ board }: SimulatorSettings): BoardPattern => boardPattern(board, board.square);
 
 export function baseFromBoard(cell: Cell): Transform {
   return cell.mounting === 'fixed' ? compose(cell.baseFromFlange, FLANGE_FROM_BOARD) : cell.baseFromLooseBoard;

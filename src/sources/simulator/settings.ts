@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { BOARD_KINDS } from '../../calibration/board/board.ts';
 import { REFERENCE_SENSOR } from './rig.ts';
 
 export const SCENE_NAMES = ['bin', 'empty_bin', 'items', 'pallet', 'tags', 'board', 'room'] as const;
@@ -10,6 +11,7 @@ const MAX_TILT_DEGREES = 5;
 const between = (least: number, most: number): z.ZodNumber => z.number().min(least).max(most);
 
 const board = z.strictObject({
+  kind: z.enum(BOARD_KINDS).default('chessboard').describe('What is printed on the board'),
   columns: between(3, 30).int().default(9).describe('Inner corners across'),
   rows: between(3, 30).int().default(6).describe('Inner corners down'),
   square: between(0.005, 0.1).default(0.03).describe('The side of a square, in metres'),
@@ -40,7 +42,7 @@ export const simulatorSettings = z.strictObject({
     .default(0)
     .describe('Degrees by which the right camera is knocked out of line, unknown to the calibration'),
   speed: between(0.01, 10).default(1).describe('How fast the room scene plays, against the clock'),
-  board: board.prefault({}).describe('The chessboard of the board scene'),
+  board: board.prefault({}).describe('The calibration board of the board scene'),
   room: room.prefault({}).describe('The room scene'),
 });
 

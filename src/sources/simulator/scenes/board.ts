@@ -1,3 +1,5 @@
+import type { BoardLayout } from '../../../calibration/board/board.ts';
+import { boardBitmap } from '../../../calibration/board/print.ts';
 import { createRandom } from '../../../geometry/random.ts';
 import type { Transform } from '../../../geometry/transform.ts';
 import { downward } from '../poses.ts';
@@ -11,10 +13,15 @@ export interface BoardPattern {
   readonly margin: number;
 }
 
-/** By inner corners. The top left square is black, and the margin is one square wide. */
+/** The very pattern that users print, with a margin of one square. */
+export function boardPattern(layout: BoardLayout, square: number): BoardPattern {
+  const bitmap = boardBitmap(layout);
+  return { bitmap, cell: (square * (layout.rows + 1)) / bitmap.length, margin: square };
+}
+
+/** By inner corners. */
 export function chessboard(columns = 9, rows = 6, square = 0.03): BoardPattern {
-  const line = (row: number): string => Array.from({ length: columns + 1 }, (_, x) => '#.'[(x + row) % 2]).join('');
-  return { bitmap: Array.from({ length: rows + 1 }, (_, row) => line(row)), cell: square, margin: square };
+  return boardPattern({ kind: 'chessboard', columns, rows }, square);
 }
 
 /** The pose is that of the pattern's centre: x right, y down, z into the board. */
