@@ -55,7 +55,9 @@ const services = {
     response: z.object({
       robot_poses: z.array(pose).describe('For move_robot, in a hand-eye calibration'),
       board_poses: z.array(pose).describe('For place_board, in the camera frame, in a camera calibration'),
-      board: z.object({ kind: z.string(), columns: z.int32(), rows: z.int32(), square: z.number() }).describe('Inner corners; metres'),
+      board: z
+        .object({ kind: z.string(), columns: z.int32(), rows: z.int32(), square: z.number() })
+        .describe('Inner corners; metres'),
       return_code: returnCode,
     }),
   },

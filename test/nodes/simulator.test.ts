@@ -88,7 +88,11 @@ test.each(['flange', 'fixed'])('with a %s camera, the board goes where it is pla
   cell = await start(mounting);
   await simulator('set_scene', { scene: 'board' });
   const { robot_poses, board_poses, board } = await simulator('get_rehearsal_poses');
-  expect([robot_poses.length, board_poses.length, board]).toEqual([8, 13, { kind: 'chessboard', columns: 9, rows: 6, square: 0.03 }]);
+  expect([robot_poses.length, board_poses.length, board]).toEqual([
+    8,
+    13,
+    { kind: 'chessboard', columns: 9, rows: 6, square: 0.03 },
+  ]);
   const before = await simulator('get_truth');
   await simulator('place_board', { pose: board_poses[0] });
   const { camera_pose, robot_pose, objects } = await simulator('get_truth');

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { BOARD_KINDS } from '../../calibration/board/board.ts';
+import { MAX_MARKERS, markerCount } from '../../calibration/board/charuco.ts';
 import { REFERENCE_SENSOR } from './rig.ts';
 
 export const SCENE_NAMES = ['bin', 'empty_bin', 'items', 'pallet', 'tags', 'board', 'room'] as const;
@@ -10,12 +11,17 @@ const MAX_TILT_DEGREES = 5;
 
 const between = (least: number, most: number): z.ZodNumber => z.number().min(least).max(most);
 
-const board = z.strictObject({
-  kind: z.enum(BOARD_KINDS).default('chessboard').describe('What is printed on the board'),
-  columns: between(3, 30).int().default(9).describe('Inner corners across'),
-  rows: between(3, 30).int().default(6).describe('Inner corners down'),
-  square: between(0.005, 0.1).default(0.03).describe('The side of a square, in metres'),
-});
+const board = z
+  .strictObject({
+    kind: z.enum(BOARD_KINDS).default('chessboard').describe('What is printed on the board'),
+    columns: between(3, 30).int().default(9).describe('Inner corners across'),
+    rows: between(3, 30).int().default(6).describe('Inner corners down'),
+    square: between(0.005, 0.1).default(0.03).describe('The side of a square, in metres'),
+  })
+  .refine(
+    (layout) => layout.kind !== 'charuco' || markerCount(layout) <= MAX_MARKERS,
+    `a ChArUco board holds at most ${MAX_MARKERS} markers, one in every white square`,
+  );
 
 const room = z.strictObject({
   path: z.enum(['rest', 'vibrating', 'loop']).default('loop').describe('How the camera moves'),
