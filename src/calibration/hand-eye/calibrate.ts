@@ -94,6 +94,9 @@ function warningsOf(samples: readonly Sample[], setup: HandEyeSetup, poses: read
     .map(
       (pose) => `${pose.name} does not fit the others (${showDeviation(pose)})${pose.used ? '' : ' and is left out'}`,
     );
+  if (median(samples.map(({ cameraFromTarget }) => cameraFromTarget.translation[2])) < 0) {
+    warnings.push('the target is behind the camera (z < 0): are the target poses inverted, and the mounting wrong?');
+  }
   const factor = findScaleError(samples, setup);
   if (factor) warnings.push(`the poses fit far better with a board ${factor.toFixed(3)} times as large; measure it`);
   if (samples.length < ADVISED_POSES)
