@@ -2,7 +2,7 @@ import { toDegrees } from '../../geometry/rotation.ts';
 import type { Deviation } from './solve.ts';
 
 export interface Refusal {
-  readonly reason: 'tooFew' | 'tooAlike' | 'tooLittleRotation' | 'notFourAxis' | 'invalid';
+  readonly reason: 'tooFew' | 'tooAlike' | 'tooLittleRotation' | 'notFourAxis' | 'boardSize' | 'invalid';
   /** The likely cause, in under 160 characters: the length of the variable that KUKA programs read it into. */
   readonly cause: string;
   readonly advice: string;

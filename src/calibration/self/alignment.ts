@@ -24,6 +24,7 @@ const SEARCH_ANGLE = toRadians(1.5);
 const MIN_MATCHES = 30;
 /** With this many textured spots, finding hardly any of them again is a fault of the camera. */
 const RICH_SCENE = 100;
+const HARDLY_ANY = 0.03;
 /** The spots' standard deviation across the image that fixes a roll, as a share of its width. */
 const MIN_SPREAD = 0.1;
 /** Pixels: the least distance from the fit at which a match counts as wrong. */
@@ -74,7 +75,8 @@ function agreeing(all: readonly Observation[]): readonly Observation[] {
 export function measureAlignment(images: Pair<GreyImage>, camera: RectifiedCamera): Measurement {
   const { spots, matches } = matchSpots(images, SEARCH_ANGLE * camera.focal);
   const kept = matches.length < MIN_MATCHES ? [] : agreeing(matches.map((match) => observe(camera, match)));
-  if (kept.length < MIN_MATCHES) return spots >= RICH_SCENE ? 'unmatched' : 'featureless';
+  if (spots >= RICH_SCENE && matches.length < HARDLY_ANY * spots) return 'unmatched';
+  if (kept.length < MIN_MATCHES) return 'featureless';
   const columns = kept.map(({ effects }) => effects[1]);
   const middle = median(columns);
   if (rootMeanSquare(columns.map((column) => column - middle)) < MIN_SPREAD * camera.width) return 'featureless';
