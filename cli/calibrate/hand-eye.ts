@@ -8,7 +8,7 @@ import { findPoseFormat } from '../../src/gateway/catalogue.ts';
 import { toPose } from '../../src/gateway/schema/shapes.ts';
 import { encodePose, type PoseFormat, QUATERNION_FORMAT } from '../../src/geometry/pose-format.ts';
 import { toDegrees } from '../../src/geometry/rotation.ts';
-import { loadCatalogue } from '../catalogue.ts';
+import { builtInCatalogue } from '../cell/catalogue.ts';
 import { type JsonOption, report } from '../command.ts';
 
 export interface HandEyeOptions extends JsonOption {
@@ -36,8 +36,11 @@ function readSamples(path: string, format?: PoseFormat): Sample[] {
 
 function inWords(result: HandEyeResult, robotMounted: boolean, format: PoseFormat): string {
   const names = ['X', 'Y', 'Z', ...format.rotation.fields];
-  const decimals = (index: number): number => ((index < 3 ? format.lengthUnit === 'mm' : format.rotation.unit === 'deg') ? 3 : 6);
-  const pose = encodePose(format, result.camera).map((value, index) => `${names[index]} ${value.toFixed(decimals(index))}`);
+  const decimals = (index: number): number =>
+    (index < 3 ? format.lengthUnit === 'mm' : format.rotation.unit === 'deg') ? 3 : 6;
+  const pose = encodePose(format, result.camera).map(
+    (value, index) => `${names[index]} ${value.toFixed(decimals(index))}`,
+  );
   const used = result.poses.filter((each) => each.used).length;
   return [
     `The camera in the robot's ${robotMounted ? 'flange' : 'base'} (${format.lengthUnit}; ${format.rotation.meaning}):`,
@@ -48,7 +51,8 @@ function inWords(result: HandEyeResult, robotMounted: boolean, format: PoseForma
 }
 
 export async function calibrateFromTable(path: string, options: HandEyeOptions): Promise<void> {
-  const format = options.poseFormat === undefined ? undefined : findPoseFormat(await loadCatalogue(), options.poseFormat);
+  const format =
+    options.poseFormat === undefined ? undefined : findPoseFormat(await builtInCatalogue(), options.poseFormat);
   const robotMounted = !options.staticCamera;
   const setup = { robotMounted, fourAxis: fourAxisOf(options), maxReach: options.maxFlangeDistance };
   const result = calibrateHandEye(readSamples(path, format), setup);

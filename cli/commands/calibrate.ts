@@ -25,7 +25,12 @@ function signedNumber(text: string): number {
 }
 
 function addCamera(parent: Command): void {
-  command(parent, 'camera <folder>', 'Calibrate a stereo camera from left* and right* images of a board', CAMERA_EXAMPLE)
+  command(
+    parent,
+    'camera <folder>',
+    'Calibrate a stereo camera from left* and right* images of a board',
+    CAMERA_EXAMPLE,
+  )
     .requiredOption('--board <COLUMNSxROWS>', 'inner corners: one fewer each way than squares', boardSize)
     .requiredOption('--square <metres>', 'the side of one square, as measured on the print', positiveNumber)
     .requiredOption('--out <file>', 'the calibration to write')
@@ -45,9 +50,22 @@ function addHandEye(parent: Command): void {
   command(parent, 'hand-eye <poses.csv>', description, HAND_EYE_EXAMPLE)
     .option('--static-camera', 'the camera is fixed and the robot carries the target')
     .option('--pose-format <brand>', "the flange columns are in this robot brand's units and notation")
-    .option('--max-flange-distance <metres>', 'refuse a camera or board farther from the flange', positiveNumber, DEFAULT_MAX_REACH)
-    .option('--tcp-rotation-axis <axis>', 'four-axis robots: the flange axis that turns; 0 x, 1 y, 2 z', wholeNumber(0, 2))
-    .option('--tcp-offset <metres>', 'four-axis robots: from the flange to the camera or board, along that axis', signedNumber)
+    .option(
+      '--max-flange-distance <metres>',
+      'refuse a camera or board farther from the flange',
+      positiveNumber,
+      DEFAULT_MAX_REACH,
+    )
+    .option(
+      '--tcp-rotation-axis <axis>',
+      'four-axis robots: the flange axis that turns; 0 x, 1 y, 2 z',
+      wholeNumber(0, 2),
+    )
+    .option(
+      '--tcp-offset <metres>',
+      'four-axis robots: from the flange to the camera or board, along that axis',
+      signedNumber,
+    )
     .action(async (path: string, options: HandEyeOptions) => {
       await (await import('../calibrate/hand-eye.ts')).calibrateFromTable(path, options);
     });

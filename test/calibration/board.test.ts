@@ -42,10 +42,20 @@ describe('a chessboard', () => {
   });
 
   test.each([
-    ['with 28x17 corners in a large image', pinhole(1928, 1208, 2000), chessboard(28, 17, 0.02), at([0.05, 0, 1], [0.4, -0.3, 0.2])],
+    [
+      'with 28x17 corners in a large image',
+      pinhole(1928, 1208, 2000),
+      chessboard(28, 17, 0.02),
+      at([0.05, 0, 1], [0.4, -0.3, 0.2]),
+    ],
     ['with squares of eight pixels', CAMERA, chessboard(9, 6), at([0.2, 0, 2], [0.1, 0.2, 0.3])],
     ['at a slant of 65 degrees', CAMERA, chessboard(9, 6), at([0, 0, 0.45], [0.8, 0.8, 0])],
-    ['bent by a fisheye', pinhole(800, 600, 260, { model: 'fisheye' }), chessboard(9, 6), at([0.06, 0, 0.11], [0, 0.35, 0.1])],
+    [
+      'bent by a fisheye',
+      pinhole(800, 600, 260, { model: 'fisheye' }),
+      chessboard(9, 6),
+      at([0.06, 0, 0.11], [0, 0.35, 0.1]),
+    ],
   ])('is found %s', (_, camera, board, pose) => {
     const errors = errorsOf(camera, board, pose);
     expect(errors).toHaveLength(board.columns * board.rows);
@@ -117,8 +127,17 @@ describe.skipIf(lacks(pythonModule('cv2')))('beside OpenCV', () => {
 
   test('it reads our printed ChArUco board, and numbers the corners as we do', async () => {
     const path = join(scratch(), 'print.png');
-    writeFileSync(path, await sharp(Buffer.from(boardSvg(CHARUCO))).resize(1260).png().toBuffer());
-    const [theirs, ours] = [await opencv('find_charuco', path), detectBoard(await readImage(path), CHARUCO).view.corners];
+    writeFileSync(
+      path,
+      await sharp(Buffer.from(boardSvg(CHARUCO)))
+        .resize(1260)
+        .png()
+        .toBuffer(),
+    );
+    const [theirs, ours] = [
+      await opencv('find_charuco', path),
+      detectBoard(await readImage(path), CHARUCO).view.corners,
+    ];
     expect(theirs).toHaveLength(70);
     for (const { id, pixel } of theirs) expect(gap(pixel, ours[id].pixel)).toBeLessThan(1);
     // An A3 sheet at three pixels to the millimetre.

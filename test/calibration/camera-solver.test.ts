@@ -20,7 +20,11 @@ function inventViews(camera, { count = 14, tilt = 0.5, board = BOARD } = {}) {
     const ray = unprojectRaw(camera, [random.uniform(0, camera.width), random.uniform(0, camera.height)]);
     if (!ray) continue;
     const range = (random.uniform(2, 3.5) * board.width * camera.fx) / camera.width;
-    const pose = at(scale(normalize(ray), range), [random.uniform(-tilt, tilt), random.uniform(-tilt, tilt), random.uniform(-1, 1)]);
+    const pose = at(scale(normalize(ray), range), [
+      random.uniform(-tilt, tilt),
+      random.uniform(-tilt, tilt),
+      random.uniform(-1, 1),
+    ]);
     const [left, right] = [IDENTITY, RIGHT_FROM_LEFT].map((viewFromLeft) => ({
       blur: 1,
       corners: Array.from({ length: board.columns * board.rows }, (_, id) => {
@@ -30,7 +34,8 @@ function inventViews(camera, { count = 14, tilt = 0.5, board = BOARD } = {}) {
       }),
     }));
     const inside = ({ pixel: [x, y] }) => x > 0 && y > 0 && x < camera.width && y < camera.height;
-    if ([...left.corners, ...right.corners].every(inside)) views.push({ name: `view ${views.length + 1}`, left, right });
+    if ([...left.corners, ...right.corners].every(inside))
+      views.push({ name: `view ${views.length + 1}`, left, right });
   }
   return views;
 }
@@ -39,7 +44,11 @@ test.each([
   ['an ordinary lens', ORDINARY, 'radtan'],
   ['a long lens', pinhole(1280, 960, 3500), 'radtan'],
   ['a fisheye', pinhole(1280, 960, 400, { model: 'fisheye', distortion: [0.02, -0.01, 0.002, 0] }), 'fisheye'],
-  ['a wide lens', pinhole(1280, 720, 560, { distortion: [0.6, 0.05, 0.002, 0.001, 0, 0.95, 0.18, 0.005] }), 'rational'],
+  [
+    'a wide, decentred lens',
+    pinhole(1280, 720, 560, { distortion: [2.5, 0.3, 0.008, 0.005, 0, 2.9, 0.9, 0.03] }),
+    'rational',
+  ],
 ])('%s gets the model that suits it, and its true focal length and baseline', (_, camera, lens) => {
   const result = calibrateCamera(inventViews(camera), BOARD, camera);
   expect(result.lens).toBe(lens);
@@ -51,7 +60,10 @@ test.each([
 
 test('a pair whose images were not taken together is left out and named', () => {
   const views = inventViews(ORDINARY);
-  const late = { ...views[4].right, corners: views[4].right.corners.map(({ id, pixel: [x, y] }) => ({ id, pixel: [x + 3, y + 4] })) };
+  const late = {
+    ...views[4].right,
+    corners: views[4].right.corners.map(({ id, pixel: [x, y] }) => ({ id, pixel: [x + 3, y + 4] })),
+  };
   const spoilt = views.with(4, { ...views[4], right: late }).with(9, { ...views[9], right: views[2].right });
   const result = calibrateCamera(spoilt, BOARD, ORDINARY);
   expect(result.leftOut.map(({ name }) => name)).toEqual(['view 10', 'view 5']);
@@ -62,9 +74,17 @@ test.each([
   ['too few views', () => inventViews(ORDINARY, { count: 4 }), /too few views: 4 usable.*Take 12/],
   ['one view many times', () => Array(9).fill(inventViews(ORDINARY)[0]), /too similar: only 1/],
   ['boards that all face the camera', () => inventViews(ORDINARY, { tilt: 0.01 }), /too similar.*tilt the board/],
-  ['exchanged cameras', () => inventViews(ORDINARY).map((view) => ({ ...view, left: view.right, right: view.left })), /exchanged/],
+  [
+    'exchanged cameras',
+    () => inventViews(ORDINARY).map((view) => ({ ...view, left: view.right, right: view.left })),
+    /exchanged/,
+  ],
   ['the left images twice', () => inventViews(ORDINARY).map((view) => ({ ...view, right: view.left })), /copies/],
-  ['pairs that are out of step', () => inventViews(ORDINARY).map((view, n, all) => ({ ...view, right: all.at(n - 1).right })), /same moment/],
+  [
+    'pairs that are out of step',
+    () => inventViews(ORDINARY).map((view, n, all) => ({ ...view, right: all.at(n - 1).right })),
+    /same moment/,
+  ],
 ])('%s are refused with advice', (_, views, message) => {
   expect(() => calibrateCamera(views(), BOARD, ORDINARY)).toThrow(message);
 });

@@ -62,7 +62,8 @@ describe.each([
     ['translations only', { turn: [0, 0, 0] }, /translations only/],
     ['one rotation axis', { turn: [0, 0.8, 0] }, /one rotation axis/],
   ])('is refused with %s', (_, options, cause) => {
-    for (const seed of SEEDS) expect(calibrateHandEye(invent({ seed, ...options }).samples, setup).cause).toMatch(cause);
+    for (const seed of SEEDS)
+      expect(calibrateHandEye(invent({ seed, ...options }).samples, setup).cause).toMatch(cause);
   });
 
   test.each([
@@ -71,12 +72,20 @@ describe.each([
     ['metres as millimetres', flange(times(0.001)), /metres given as millimetres/],
     ['w first', flange(reread(([x, y, z, w]) => [w, x, y, z])), /convention: the flange.*w first/],
     ["the target's w first", target(reread(([x, y, z, w]) => [w, x, y, z])), /convention: the target.*w first/],
-    ['angles in the opposite order', flange(reread((q) => fromEuler('ZYX', toEuler('ZYX', q).toReversed()))), /convention/],
+    [
+      'angles in the opposite order',
+      flange(reread((q) => fromEuler('ZYX', toEuler('ZYX', q).toReversed()))),
+      /convention/,
+    ],
     ['Z-Y-Z angles as Z-Y-X', flange(reread((q) => fromEuler('ZYX', toEuler('ZYZ', q)))), /convention/],
     ['inverted flange poses, or the wrong mounting', flange(invert), /mounting or inverted/],
     ['inverted target poses', target(invert), /mounting or inverted/],
     ['a board of half the size', target(times(0.5)), /board size.* (2\.0|1\.9)/],
-    ['rows that are out of step', (all) => all.map((each, n) => ({ ...each, baseFromFlange: all.at(n - 1).baseFromFlange })), /fit/],
+    [
+      'rows that are out of step',
+      (all) => all.map((each, n) => ({ ...each, baseFromFlange: all.at(n - 1).baseFromFlange })),
+      /fit/,
+    ],
   ])('is refused with %s, and the cause is named', (_, spoil, cause) => {
     for (const seed of SEEDS) {
       const refusal = calibrateHandEye(spoil(invent({ seed }).samples), setup);
@@ -96,7 +105,10 @@ describe.each([
   test('names the poses that were sent before the robot arrived, and is calibrated without them', () => {
     for (const seed of SEEDS) {
       const { samples, camera } = invent({ seed, count: 10 });
-      const early = (each) => ({ ...each, baseFromFlange: compose(each.baseFromFlange, at([0.02, 0, 0], [0, 0.05, 0])) });
+      const early = (each) => ({
+        ...each,
+        baseFromFlange: compose(each.baseFromFlange, at([0.02, 0, 0], [0, 0.05, 0])),
+      });
       const result = calibrateHandEye(samples.with(2, early(samples[2])).with(6, early(samples[6])), setup);
       expectNear(result, camera, 0.002);
       expect(result.poses.filter(({ used }) => !used).map(({ name }) => name)).toEqual(['pose 3', 'pose 7']);

@@ -7,20 +7,27 @@ import { inventPoses, poseRows } from './support/robot-poses.ts';
 
 const ROWS = poseRows(inventPoses().samples).map((row) => row.map((value) => value.toFixed(6)));
 const HEADER = 'x y z qx qy qz qw tx ty tz tqx tqy tqz tqw'.split(' ');
-const table = (rows, separator = ',', cell = (text) => text) => rows.map((row) => row.map(cell).join(separator)).join('\n');
+const table = (rows, separator = ',', cell = (text) => text) =>
+  rows.map((row) => row.map(cell).join(separator)).join('\n');
 const comma = (text) => text.replace('.', ',');
 const read = (text) => poseRows(parsePoseTable(text));
 
 test.each([
   ['a header', table([HEADER, ...ROWS])],
-  ['semicolons, decimal commas and a title', `Zelle 3, Kalibrierung 12.03.2026;;;\n;;;\n${table([HEADER, ...ROWS], ';', comma)}\n;;;\n`],
+  [
+    'semicolons, decimal commas and a title',
+    `Zelle 3, Kalibrierung 12.03.2026;;;\n;;;\n${table([HEADER, ...ROWS], ';', comma)}\n;;;\n`,
+  ],
   ['quoted decimal commas', table(ROWS, ',', (text) => `"${comma(text)}"`)],
   ['tabs', table(ROWS, '\t', comma)],
   ['aligned columns', table(ROWS, ' ', (text) => text.padStart(11))],
   ['spaces after the commas, and a comma at the end', `${table(ROWS, ', ').replaceAll('\n', ',\n')},`],
   ["Excel's separator line, and comments", `sep=;\n# 1 2 3 4 5 6 7\n${table(ROWS, ';')}`],
   ['column numbers as a header', table([HEADER.map((_, n) => String(n)), ...ROWS])],
-  ['exponents and typographic minus signs', table(ROWS, ';', (text) => Number(text).toExponential().toUpperCase().replace('-', '−'))],
+  [
+    'exponents and typographic minus signs',
+    table(ROWS, ';', (text) => Number(text).toExponential().toUpperCase().replace('-', '−')),
+  ],
 ])('a table with %s reads like a clean one', (_, text) => {
   expect(read(text)).toEqual(read(table(ROWS)));
   expect(read(text)).toHaveLength(8);
@@ -56,7 +63,11 @@ test('fuzz: a damaged table gives poses or an InputError', () => {
   fc.assert(
     fc.property(fc.nat(clean.length), fc.nat(30), damage, (at, cut, text) => {
       try {
-        expect(read(clean.slice(0, at) + text + clean.slice(at + cut)).flat().every(Number.isFinite)).toBe(true);
+        expect(
+          read(clean.slice(0, at) + text + clean.slice(at + cut))
+            .flat()
+            .every(Number.isFinite),
+        ).toBe(true);
       } catch (error) {
         expect(error).toBeInstanceOf(InputError);
       }

@@ -4,10 +4,15 @@ import { minimize } from '../../geometry/least-squares.ts';
 import { NO_ROTATION } from '../../geometry/rotation.ts';
 import { compose, type Transform } from '../../geometry/transform.ts';
 import type { Pair } from '../../imaging/image.ts';
-import type { Board, Corner } from './board.ts';
+import type { Board, BoardView, Corner } from './board.ts';
 import { estimateBoardPose, packPose, reproject, rmsPixels, unpackPose } from './pose.ts';
 
 export type CornerPair = Pair<readonly Corner[]>;
+
+export const cornersOf = ({ left, right }: Pair<BoardView>): CornerPair => ({
+  left: left.corners,
+  right: right.corners,
+});
 
 export function rectifiedRig({ width, height, focal, cx, cy, baseline, doffs }: RectifiedCamera): StereoCalibration {
   const left = { width, height, fx: focal, fy: focal, cx, cy, model: 'radtan', distortion: [] } as const;

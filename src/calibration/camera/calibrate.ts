@@ -5,7 +5,7 @@ import { median } from '../../geometry/statistics.ts';
 import { norm } from '../../geometry/vector.ts';
 import type { Pair } from '../../imaging/image.ts';
 import type { Board, BoardView } from '../board/board.ts';
-import { reprojectPair } from '../board/locate.ts';
+import { cornersOf, reprojectPair } from '../board/locate.ts';
 import { rmsPixels } from '../board/pose.ts';
 import { ADVISED_VIEWS, assessCoverage, isSameView, MIN_VIEWS, tiltSpread } from './coverage.ts';
 import { type Corners, fitMono, fitStereo, focalUncertainty, joinCameras, type StereoFit, thinViews } from './fit.ts';
@@ -42,13 +42,13 @@ const MIN_TILT_SPREAD = toRadians(10);
 const MAX_FOCAL_UNCERTAINTY = 0.03;
 /** As a share of the board's width. */
 const MIN_BASELINE = 0.002;
-/** Pixels RMS, for each thousand pixels of image width or part of it. */
-const RMS = { good: 0.5, usable: 1.5 };
+/** Beyond this many times a good error, a result is refused. */
+const USABLE_FACTOR = 3;
 /** By this factor a model with more terms, or a less common one, has to lower the error to be chosen. */
 const MODEL_GAIN = 0.9;
 
-const cornersOf = (views: readonly StereoView[]): Pair<Corners>[] =>
-  views.map(({ left, right }) => ({ left: left.corners, right: right.corners }));
+/** The RMS error in pixels under which a calibration is good. Larger images resolve the board's own faults. */
+export const goodError = ({ width }: ImageSize): number => 0.5 * Math.max(1, width / 1280);
 
 const errorsOf = (
   { calibration, leftFromBoard }: StereoFit,
@@ -118,7 +118,7 @@ function fitWithoutStrays(
 ): { views: readonly StereoView[]; fit: StereoFit } {
   for (let views = all; ; ) {
     requireVariety(views, size, leftOut);
-    const corners = thinViews(cornersOf(views));
+    const corners = thinViews(views.map(cornersOf));
     const fit = firstFit(corners, board, size);
     const errors = errorsOf(fit, board, corners).map(rmsPixels);
     const worst = Math.max(...errors);
@@ -130,9 +130,9 @@ function fitWithoutStrays(
   }
 }
 
-function requireSound(result: CameraResult, board: Board, tilt: number, pixelScale: number): void {
+function requireSound(result: CameraResult, board: Board, tilt: number): void {
   const [x, y] = result.calibration.rightFromLeft.translation;
-  if (!(result.rms <= RMS.usable * pixelScale)) {
+  if (!(result.rms <= USABLE_FACTOR * goodError(result.calibration.left))) {
     throw new InputError(
       `the views fit no camera (${result.rms.toFixed(1)} px RMS). Check that the board is flat, that left and right ` +
         'images were taken at the same moment, and that focus and zoom did not change.',
@@ -164,7 +164,7 @@ export function calibrateCamera(
   });
   const sharp = all.filter((view) => !explainBlur(view, all));
   const { views, fit: first } = fitWithoutStrays(sharp, board, size, leftOut);
-  const corners = cornersOf(views);
+  const corners = views.map(cornersOf);
   const chosen = chooseLens(first, choice, board, thinViews(corners));
   const fit = fitStereo(chosen, chosen.lens, board, corners);
   const errors = errorsOf(fit, board, corners);
@@ -180,10 +180,9 @@ export function calibrateCamera(
     leftOut,
     warnings,
   };
-  const pixelScale = Math.ceil(size.width / 1000);
-  requireSound(result, board, tiltSpread(fit.leftFromBoard), pixelScale);
+  requireSound(result, board, tiltSpread(fit.leftFromBoard));
 
-  if (result.rms > RMS.good * pixelScale) warnings.push('the error is high; is the board flat, sharp and held still?');
+  if (result.rms > goodError(size)) warnings.push('the error is high; is the board flat, sharp and held still?');
   if (!isRegular(fit.calibration.left) || !isRegular(fit.calibration.right)) {
     warnings.push("the lens model does not hold out to the image's edges; add views there");
   }

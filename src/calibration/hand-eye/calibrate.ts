@@ -3,7 +3,7 @@ import { median } from '../../geometry/statistics.ts';
 import { norm } from '../../geometry/vector.ts';
 import { isHarmless, severity, viewingDistance, withoutStrays } from './misfit.ts';
 import { checkUnits, findMistake, findScaleError } from './mistakes.ts';
-import { checkMotion, flangeSwing, MIN_POSES } from './motion.ts';
+import { ADVISED_POSES, checkCount, checkMotion, flangeSwing } from './motion.ts';
 import { millimetres, type Refusal, showDeviation } from './refusal.ts';
 import {
   carriedPart,
@@ -45,7 +45,6 @@ const MAX_SCATTER: Deviation = { distance: 0.04, angle: toRadians(3) };
 const MAX_UNCERTAINTY = 0.04;
 /** A pose that is this many times as far off as the median one is named, though it stays in. */
 const DOUBTFUL_FACTOR = 4;
-const ADVISED_POSES = 8;
 const MAX_NAMED = 10;
 
 function checkScatter(samples: readonly Sample[], setup: HandEyeSetup, result: HandEyeResult): Refusal | undefined {
@@ -117,14 +116,7 @@ function solve(all: readonly Sample[], used: readonly Sample[], setup: HandEyeSe
 
 /** The camera in the flange (or in the base, if it is fixed), or the reason why these poses cannot be trusted. */
 export function calibrateHandEye(samples: readonly Sample[], setup: HandEyeSetup): HandEyeResult | Refusal {
-  if (samples.length < MIN_POSES) {
-    return {
-      reason: 'tooFew',
-      cause: `too few poses: ${samples.length} given, at least ${MIN_POSES} needed`,
-      advice: `${ADVISED_POSES} are advised.`,
-    };
-  }
-  const unusable = checkUnits(samples) ?? checkMotion(samples, setup);
+  const unusable = checkCount(samples.length) ?? checkUnits(samples) ?? checkMotion(samples, setup);
   if (unusable) return unusable;
   const used = withoutStrays(samples, setup);
   const mistake = findMistake(samples, setup) ?? (used === samples ? undefined : findMistake(used, setup));

@@ -32,7 +32,9 @@ export function sizeAgrees(given: Board, measured: { width: number; height: numb
 
 function checkBoard(views: readonly RobotView[], board: Board, camera: RectifiedCamera): Refusal | undefined {
   const measurements = views.flatMap(({ corners }) => measureBoard(rectifiedRig(camera), board, corners) ?? []);
-  const [width, height, rms] = (['width', 'height', 'rms'] as const).map((key) => median(measurements.map((each) => each[key])));
+  const [width, height, rms] = (['width', 'height', 'rms'] as const).map((key) =>
+    median(measurements.map((each) => each[key])),
+  );
   if (!(rms <= MAX_BOARD_ERROR)) {
     return {
       reason: 'invalid',

@@ -17,6 +17,7 @@ import {
 
 /** Three poses fix a solution, but leave almost nothing to check it with. */
 export const MIN_POSES = 4;
+export const ADVISED_POSES = 8;
 /** Under this RMS swing, an error of 1 mm in the poses becomes a centimetre in the result. */
 const MIN_SWING = toRadians(2);
 /** Poses nearer than both of these are the same pose. */
@@ -105,6 +106,12 @@ function refuseUnturned(samples: readonly Sample[]): Refusal {
   const advice = 'Tilt the flange by 15 degrees or more to each side, and turn it about the viewing direction too.';
   if (travelOf(samples) < MIN_TRAVEL) return { reason: 'tooAlike', cause: 'the poses are nearly equal', advice };
   return { reason: 'tooLittleRotation', cause: 'too little rotation: the poses differ by translations only', advice };
+}
+
+export function checkCount(count: number): Refusal | undefined {
+  if (count >= MIN_POSES) return undefined;
+  const cause = `too few poses: ${count} given, at least ${MIN_POSES} needed`;
+  return { reason: 'tooFew', cause, advice: `${ADVISED_POSES} are advised.` };
 }
 
 export function checkMotion(samples: readonly Sample[], mounting: Mounting): Refusal | undefined {

@@ -14,7 +14,6 @@ export type Decision =
   | { readonly kind: 'correct'; readonly correction: Correction }
   | { readonly kind: 'warn'; readonly message: string };
 
-export const NO_CORRECTION: Correction = { pitch: 0, roll: 0 };
 /** How many measurements in a row must agree. */
 export const AGREEING = 3;
 /** Pixels. Well calibrated real cameras show up to this much, varying with the scene. */
@@ -31,7 +30,10 @@ const isCorrectable = ({ rowError, remainingError }: Alignment): boolean =>
 
 const isSuspect = (alignment: Alignment): boolean => isCorrectable(alignment) || alignment.rowError > HARMFUL;
 
-const warn = (what: string): Decision => ({ kind: 'warn', message: `self-calibration cannot correct the camera: ${what}` });
+const warn = (what: string): Decision => ({
+  kind: 'warn',
+  message: `self-calibration cannot correct the camera: ${what}`,
+});
 
 /** `recent` holds the measurements since `current` came into force, the newest last. */
 export function decide(recent: readonly Exclude<Measurement, 'featureless'>[], current: Correction): Decision {
@@ -57,5 +59,7 @@ export function decide(recent: readonly Exclude<Measurement, 'featureless'>[], c
   const correction = { pitch: current.pitch + pitch, roll: current.roll + roll };
   const turn = Math.hypot(correction.pitch, correction.roll);
   if (turn <= MAX_CORRECTION) return { kind: 'correct', correction };
-  return warn(`it is turned by ${toDegrees(turn).toFixed(1)} degrees; the limit is ${toDegrees(MAX_CORRECTION)}. Calibrate it`);
+  return warn(
+    `it is turned by ${toDegrees(turn).toFixed(1)} degrees; the limit is ${toDegrees(MAX_CORRECTION)}. Calibrate it`,
+  );
 }

@@ -14,7 +14,12 @@ const GRID = 4;
 /** Samples per pixel, on a Fibonacci lattice. */
 const SAMPLES = 13;
 
-export const pinhole = (width: number, height: number, focal: number, more: Partial<CameraModel> = {}): CameraModel => ({
+export const pinhole = (
+  width: number,
+  height: number,
+  focal: number,
+  more: Partial<CameraModel> = {},
+): CameraModel => ({
   width,
   height,
   fx: focal,
