@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { formatCalibration } from '../calibration/files/write.ts';
 import { Code, ServiceError } from '../errors.ts';
 import { defineNode } from '../gateway/nodes/node.ts';
@@ -34,7 +35,7 @@ export default defineNode({
     }
 
     return {
-      status() {
+      status(): Partial<z.output<typeof cameraStatus>> {
         const collecting = procedure.views.length > 0 ? 'collecting' : 'idle';
         const unsaved = optics.calibration ? 'source' : 'none';
         return {
