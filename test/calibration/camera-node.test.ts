@@ -18,7 +18,10 @@ test('a knocked camera is verified, calibrated, saved, kept over a restart and u
   expect((await call('undo_calibration')).return_code.value).toBe(-8);
   expect((await call('add_view')).advice).toMatch(/corner of the image/);
   expect((await call('add_view')).return_code).toMatchObject({ value: -103, message: expect.stringMatching(/view 1/) });
-  expect((await call('calibrate')).return_code).toMatchObject({ value: -104, message: expect.stringMatching(/too few/) });
+  expect((await call('calibrate')).return_code).toMatchObject({
+    value: -104,
+    message: expect.stringMatching(/too few/),
+  });
   expect((await call('save_calibration')).return_code.value).toBe(-8);
   expect((await call('delete_views', { views: [1] })).views).toEqual([]);
 

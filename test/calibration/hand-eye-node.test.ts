@@ -18,33 +18,44 @@ const boardCell = (source, parameters = {}) => ({
 test.each([
   ['flange', FLANGE_FROM_CAMERA],
   ['fixed', BASE_FROM_FIXED_CAMERA],
-])('mounting %s: eight views, calibrate, save, restart, and the table is measured in the base', async (mounting, truth) => {
-  const robot_mounted = mounting === 'flange';
-  const config = boardCell({ mounting }, { robot_mounted });
-  const first = await startCell(config);
-  const replies = await collectPoses(first);
-  expect(replies.map(({ status }) => status)).toEqual([1, 1, 1, 3, 3, 3, 3, 3]);
-  expect(replies.at(-1).advice).toMatch(/suffice/);
+])(
+  'mounting %s: eight views, calibrate, save, restart, and the table is measured in the base',
+  async (mounting, truth) => {
+    const robot_mounted = mounting === 'flange';
+    const config = boardCell({ mounting }, { robot_mounted });
+    const first = await startCell(config);
+    const replies = await collectPoses(first);
+    expect(replies.map(({ status }) => status)).toEqual([1, 1, 1, 3, 3, 3, 3, 3]);
+    expect(replies.at(-1).advice).toMatch(/suffice/);
 
-  const result = await first.call(HAND_EYE, 'calibrate');
-  expect(result).toMatchObject({ success: true, status: 0, robot_mounted, advice: '' });
-  expect(offBy(result.pose, truth).millimetres).toBeLessThan(0.5);
-  expect(offBy(result.pose, truth).degrees).toBeLessThan(0.05);
-  expect(result.error).toBeGreaterThan(0);
-  expect(result.error).toBeLessThan(0.2);
-  expect(await first.call(HAND_EYE, 'get_calibration')).toMatchObject({ success: false, status: 2 });
-  expect(await first.call(HAND_EYE, 'save_calibration')).toMatchObject({ success: true, status: 0 });
-  expect(await first.call(HAND_EYE, 'get_poses')).toMatchObject({ success: true, status: 1, poses: [] });
-  await first.stop();
+    const result = await first.call(HAND_EYE, 'calibrate');
+    expect(result).toMatchObject({ success: true, status: 0, robot_mounted, advice: '' });
+    expect(offBy(result.pose, truth).millimetres).toBeLessThan(0.5);
+    expect(offBy(result.pose, truth).degrees).toBeLessThan(0.05);
+    expect(result.error).toBeGreaterThan(0);
+    expect(result.error).toBeLessThan(0.2);
+    expect(await first.call(HAND_EYE, 'get_calibration')).toMatchObject({ success: false, status: 2 });
+    expect(await first.call(HAND_EYE, 'save_calibration')).toMatchObject({ success: true, status: 0 });
+    expect(await first.call(HAND_EYE, 'get_poses')).toMatchObject({ success: true, status: 1, poses: [] });
+    await first.stop();
 
-  const cell = await startCell(config, { folder: first.folder });
-  expect(await cell.call(HAND_EYE, 'get_calibration')).toMatchObject({ success: true, pose: result.pose, error: result.error });
-  const { robot_pose } = await cell.call('rc_simulator', 'set_scene', { scene: 'board' });
-  const region_of_interest_2d = { offset_x: 600, offset_y: 130, width: 80, height: 60 };
-  const { overall } = await cell.call('rc_measure', 'measure_depth', { pose_frame: 'external', robot_pose, region_of_interest_2d });
-  expect(Math.abs(overall.mean_z.z - onTable(0, 0, 0)[2])).toBeLessThan(0.002);
-  await cell.stop();
-});
+    const cell = await startCell(config, { folder: first.folder });
+    expect(await cell.call(HAND_EYE, 'get_calibration')).toMatchObject({
+      success: true,
+      pose: result.pose,
+      error: result.error,
+    });
+    const { robot_pose } = await cell.call('rc_simulator', 'set_scene', { scene: 'board' });
+    const region_of_interest_2d = { offset_x: 600, offset_y: 130, width: 80, height: 60 };
+    const { overall } = await cell.call('rc_measure', 'measure_depth', {
+      pose_frame: 'external',
+      robot_pose,
+      region_of_interest_2d,
+    });
+    expect(Math.abs(overall.mean_z.z - onTable(0, 0, 0)[2])).toBeLessThan(0.002);
+    await cell.stop();
+  },
+);
 
 describe('with a calibration saved', () => {
   const SAVED = { pose: toPose(at([0.01, 0.02, 0.03])), robot_mounted: true };
@@ -81,7 +92,11 @@ describe('with a calibration saved', () => {
     }
     expect((await call('set_calibration', { ...SAVED, pose: toPose(at([45, 0, 60])) })).message).toMatch(/Millimetres/);
     await cell.call('rc_simulator', 'move_robot', { pose: toPose(at([0, 0, 2])) });
-    expect(await call('set_pose', { slot: 0, pose: HOME })).toMatchObject({ success: false, status: 4, stored_poses: 0 });
+    expect(await call('set_pose', { slot: 0, pose: HOME })).toMatchObject({
+      success: false,
+      status: 4,
+      stored_poses: 0,
+    });
     await expectRefusal(1, /too few/);
   });
 
@@ -131,7 +146,10 @@ describe('with a calibration saved', () => {
     expect(await call('get_calibration')).toMatchObject({ status: 2, message: expect.stringMatching(/made with/) });
     expect(await call('remove_calibration')).toMatchObject({ success: true, status: 0 });
     expect(await call('delete_calibration')).toMatchObject({ success: true, status: 1 });
-    const { return_code } = await cell.call('rc_measure', 'measure_depth', { pose_frame: 'external', robot_pose: HOME });
+    const { return_code } = await cell.call('rc_measure', 'measure_depth', {
+      pose_frame: 'external',
+      robot_pose: HOME,
+    });
     expect(return_code.value).toBe(-8);
   });
 

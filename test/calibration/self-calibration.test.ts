@@ -15,7 +15,8 @@ test('a knock of 0.3 degrees is corrected once, depth returns, and the correctio
   const config = { source: { type: 'simulator' }, nodes: { [CAMERA]: { self_calibration_interval: 0.5 } } };
   let cell = await startCell(config);
   const status = async (name) => (await cell.status(CAMERA))[name];
-  const density = async () => (await cell.call('rc_measure', 'measure_depth', { pose_frame: 'camera' })).overall.coverage;
+  const density = async () =>
+    (await cell.call('rc_measure', 'measure_depth', { pose_frame: 'camera' })).overall.coverage;
   const patiently = { timeout: 90_000, interval: 200 };
   const before = await density();
 
@@ -39,7 +40,10 @@ test('a knock of 0.3 degrees is corrected once, depth returns, and the correctio
 });
 
 test('a knock beyond reach is a warning until it is gone, and no correction', async () => {
-  const cell = await startCell({ source: { type: 'simulator', width: 640, tilt: 1.3 }, nodes: { [CAMERA]: { self_calibration_interval: 0.2 } } });
+  const cell = await startCell({
+    source: { type: 'simulator', width: 640, tilt: 1.3 },
+    nodes: { [CAMERA]: { self_calibration_interval: 0.2 } },
+  });
   const warning = async () => (await cell.status(CAMERA)).self_calibration_warning;
   await expect.poll(warning).toMatch(/cannot correct.*1\.3 degrees/);
   expect(JSON.stringify(await cell.rest('/system'))).toContain('cannot correct');
@@ -50,7 +54,8 @@ test('a knock beyond reach is a warning until it is gone, and no correction', as
 
 describe('one pair', () => {
   const pair = renderPair(binScene({ seed: 3 }), { rig: createRig({ width: 640 }) });
-  const measureTurned = (turn) => measureAlignment(createRectifier(pair.calibration, toRotation(turn))(pair), pair.camera);
+  const measureTurned = (turn) =>
+    measureAlignment(createRectifier(pair.calibration, toRotation(turn))(pair), pair.camera);
 
   test('gives the pitch and roll that undo a turn', () => {
     const { pitch, roll } = measureTurned({ pitch: 0.004, roll: -0.008 });
@@ -59,13 +64,20 @@ describe('one pair', () => {
   });
 
   test('of a blank wall says nothing, and one that is far out of line says so', () => {
-    expect(measureAlignment({ left: createGrey(640, 480), right: createGrey(640, 480) }, pair.camera)).toBe('featureless');
+    expect(measureAlignment({ left: createGrey(640, 480), right: createGrey(640, 480) }, pair.camera)).toBe(
+      'featureless',
+    );
     expect(decide(Array(3).fill(measureTurned({ pitch: 0.06, roll: 0 })), NONE).message).toMatch(/do not match/);
   });
 });
 
 test('one odd pair, pairs that disagree and a fault of another kind are not corrected', () => {
-  const off = (pixels, remainingError = 0) => ({ rowError: Math.abs(pixels), remainingError, pitch: pixels / 1000, roll: 0 });
+  const off = (pixels, remainingError = 0) => ({
+    rowError: Math.abs(pixels),
+    remainingError,
+    pitch: pixels / 1000,
+    roll: 0,
+  });
   expect(decide([off(0.1), off(0.1), off(3)], NONE).kind).toBe('undecided');
   expect(decide([off(3), off(-2), off(2)], NONE).message).toMatch(/synchronised/);
   expect(decide(Array(3).fill(off(2, 1.8)), NONE).message).toMatch(/not by pitch and roll alone/);

@@ -74,8 +74,8 @@ function agreeing(all: readonly Observation[]): readonly Observation[] {
 
 export function measureAlignment(images: Pair<GreyImage>, camera: RectifiedCamera): Measurement {
   const { spots, matches } = matchSpots(images, SEARCH_ANGLE * camera.focal);
-  const kept = matches.length < MIN_MATCHES ? [] : agreeing(matches.map((match) => observe(camera, match)));
-  if (spots >= RICH_SCENE && matches.length < HARDLY_ANY * spots) return 'unmatched';
+  const kept = matches.length < MIN_MATCHES / 3 ? [] : agreeing(matches.map((match) => observe(camera, match)));
+  if (spots >= RICH_SCENE && kept.length < HARDLY_ANY * spots) return 'unmatched';
   if (kept.length < MIN_MATCHES) return 'featureless';
   const columns = kept.map(({ effects }) => effects[1]);
   const middle = median(columns);

@@ -11,7 +11,10 @@ export const CAMERA = 'rc_cameracalib';
 export const GRID = { grid_width: 0.3, grid_height: 0.21 };
 
 /** Moves the robot to each rehearsal pose and stores a view, in slots from 1. `report` is what the robot sends. */
-export async function collectPoses(cell: RunningCell, report = (pose: Json, _slot: number): Json => pose): Promise<Json[]> {
+export async function collectPoses(
+  cell: RunningCell,
+  report = (pose: Json, _slot: number): Json => pose,
+): Promise<Json[]> {
   const replies = [];
   for (const pose of (await cell.call('rc_simulator', 'get_rehearsal_poses')).robot_poses) {
     const slot: number = replies.length + 1;
