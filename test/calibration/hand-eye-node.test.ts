@@ -6,7 +6,7 @@ import { compose, IDENTITY, invert } from '../../src/geometry/transform.ts';
 import { BASE_FROM_FIXED_CAMERA, FLANGE_FROM_CAMERA } from '../../src/sources/simulator/cell.ts';
 import { at } from '../../src/sources/simulator/index.ts';
 import { onTable } from '../../src/sources/simulator/scenes/table.ts';
-import { startCell } from '../support/cell.ts';
+import { type RunningCell, startCell } from '../support/cell.ts';
 import { stereogate } from '../support/cli.ts';
 import { collectPoses, GRID, HAND_EYE, offBy } from './support/rehearsal.ts';
 
@@ -60,7 +60,7 @@ test.each([
 describe('with a calibration saved', () => {
   const SAVED = { pose: toPose(at([0.01, 0.02, 0.03])), robot_mounted: true };
   const HOME = toPose(IDENTITY);
-  let cell;
+  let cell: RunningCell;
   const call = (service, args) => cell.call(HAND_EYE, service, args);
 
   async function expectRefusal(status, cause) {
