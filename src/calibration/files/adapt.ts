@@ -14,7 +14,6 @@ const SURELY_MILLIMETRES = 30;
 const MIN_RESIZE = 1.1;
 /** As a share of the image. Half or double the resolution puts the principal point 0.25 or more off the middle. */
 const MAX_OFF_CENTRE = 0.2;
-const MAX_TURN_DEGREES = 45;
 const MAX_SIDE = 16_384;
 
 const show = ({ width, height }: ImageSize): string => `${width}x${height}`;
@@ -82,10 +81,6 @@ export function adapt(draft: Draft, metresPerUnit: number, size: ImageSize | und
   if (!(baseline > 0 && Number.isFinite(baseline))) throw new InputError('no stereo part: it gives no baseline');
   if (Math.abs(x) <= Math.hypot(y, z)) {
     throw new InputError('the cameras are not side by side; turn the images of an upright rig, and calibrate again');
-  }
-  const turn = toDegrees(rotationAngle(motion.rotation));
-  if (!(turn <= MAX_TURN_DEGREES)) {
-    throw new InputError(`the cameras are turned ${rounded(turn)}° apart; the limit is ${MAX_TURN_DEGREES}°`);
   }
   if (draft.maxDisparity !== undefined && draft.maxDisparity <= 0) throw new InputError('ndisp must be above 0');
 

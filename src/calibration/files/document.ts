@@ -72,7 +72,7 @@ export class Document {
   private toNumbers(value: unknown, name: string, depth = 0): number[] {
     if (Array.isArray(value) && depth < 3) return value.flatMap((each) => this.toNumbers(each, name, depth + 1));
     if (typeof value === 'object') throw this.fault(`${name} must hold only numbers`);
-    const words = String(value).match(/[^\s,;[\]]+/g) ?? [];
+    const words = String(value).match(/[^\s,;"[\]]+/g) ?? [];
     return words.map((word) => {
       const number = parseDecimal(word);
       if (number === undefined) throw this.fault(`${name}: "${word.slice(0, 40)}" is not a number`);
@@ -115,7 +115,7 @@ function parseYamlDialects(text: string): unknown {
     if (depth > MAX_DEPTH) throw new Error(`it is nested more than ${MAX_DEPTH} levels deep`);
   }
   const plain = text.replace(/^[ \t]*%YAML.*/im, '').replace(/!!opencv-[\w-]+/gi, '');
-  return parseYaml(plain.replaceAll('\t', '  '), { logLevel: 'error' });
+  return parseYaml(plain.replaceAll('\t', '  ').replaceAll('\u00a0', ' '), { logLevel: 'error' });
 }
 
 /** `key=value` lines, under optional `[section]` headings. */

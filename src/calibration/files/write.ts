@@ -1,7 +1,7 @@
 import type { CameraModel, StereoCalibration } from '../../geometry/camera.ts';
-import { conjugate, fromAxes, multiply, NO_ROTATION, rotate, slerp, toMatrix } from '../../geometry/rotation.ts';
-import { invert } from '../../geometry/transform.ts';
-import { cross, norm, normalize } from '../../geometry/vector.ts';
+import { type Quat, toMatrix } from '../../geometry/rotation.ts';
+import { norm, normalize } from '../../geometry/vector.ts';
+import { planRectification } from '../../stereo/rectification.ts';
 import { isUsualBaseline } from './adapt.ts';
 import { toStored } from './formats/stereogate.ts';
 
@@ -26,21 +26,19 @@ interface RectifiedView {
   readonly projection: readonly number[];
 }
 
-/** A rectification for other programs to use: each camera turns half way, and both get the mean camera matrix. */
-function rectifiedViews({ left, right, rightFromLeft }: StereoCalibration): Record<'left' | 'right', RectifiedView> {
-  const leftFromRight = invert(rightFromLeft);
-  const x = normalize(leftFromRight.translation);
-  const forward = rotate(slerp(NO_ROTATION, leftFromRight.rotation, 0.5), [0, 0, 1]);
-  const y = normalize(cross(forward, x));
-  const rectifiedFromLeft = conjugate(fromAxes(x, y, cross(x, y)));
-  const [focal, cx, cy] = (['fy', 'cx', 'cy'] as const).map((key) => (left[key] + right[key]) / 2);
-  const projection = (shift: number): number[] => [focal, 0, cx, focal * shift, 0, focal, cy, 0, 0, 0, 1, 0];
+/** The rectification that the gateway itself uses, so that other programs measure in the same camera frame. */
+function rectifiedViews(calibration: StereoCalibration): Record<'left' | 'right', RectifiedView> {
+  const { rotation, translation } = calibration.rightFromLeft;
+  // Planned for a baseline of 1, since the length unit may be anything and changes no angle.
+  const plan = planRectification({ ...calibration, rightFromLeft: { rotation, translation: normalize(translation) } });
+  const { focal, cx, cy, doffs } = plan.camera;
+  const view = (turn: Quat, centre: number, shift: number): RectifiedView => ({
+    rotation: toMatrix(turn),
+    projection: [focal, 0, centre, focal * shift, 0, focal, cy, 0, 0, 0, 1, 0],
+  });
   return {
-    left: { rotation: toMatrix(rectifiedFromLeft), projection: projection(0) },
-    right: {
-      rotation: toMatrix(multiply(rectifiedFromLeft, leftFromRight.rotation)),
-      projection: projection(-norm(rightFromLeft.translation)),
-    },
+    left: view(plan.rectifiedFromLeft, cx, 0),
+    right: view(plan.rectifiedFromRight, cx + doffs, -norm(translation)),
   };
 }
 
@@ -68,6 +66,7 @@ function formatOpenCv(calibration: StereoCalibration): string {
   const { left, right, rightFromLeft } = calibration;
   const views = rectifiedViews(calibration);
   const [focal, , cx, , , , cy] = views.left.projection;
+  const [baseline, doffs] = [norm(rightFromLeft.translation), views.right.projection[2] - cx];
   const matrix = (key: string, rows: number, values: readonly number[]): string[] => [
     `${key}: !!opencv-matrix`,
     ...matrixLines(rows, values).toSpliced(2, 0, '  dt: d'),
@@ -87,7 +86,7 @@ function formatOpenCv(calibration: StereoCalibration): string {
     ...matrix('R2', 3, views.right.rotation),
     ...matrix('P1', 3, views.left.projection),
     ...matrix('P2', 3, views.right.projection),
-    ...matrix('Q', 4, [1, 0, 0, -cx, 0, 1, 0, -cy, 0, 0, 0, focal, 0, 0, 1 / norm(rightFromLeft.translation), 0]),
+    ...matrix('Q', 4, [1, 0, 0, -cx, 0, 1, 0, -cy, 0, 0, 0, focal, 0, 0, 1 / baseline, doffs / baseline]),
     '',
   ].join('\n');
 }

@@ -31,7 +31,12 @@ export async function openRecording(path: string, options: RecordingOptions = {}
   const { width, height } = (await readFrame(frames[0])).left;
   const size = { width, height };
   const calibration = files ? readCalibration(files, size, warn) : contents.calibration?.(size);
-  return { ...contents, layout, size, calibration };
+  const covers = contents.imu?.samples.some(
+    ({ time }) => time >= frames[0].time && time <= frames[frames.length - 1].time,
+  );
+  if (covers === false)
+    warn(`${path}: the IMU is left out, because none of its samples falls in the time of the images`);
+  return { ...contents, layout, size, calibration, imu: covers ? contents.imu : undefined };
 }
 
 /** Decodes a frame, in colour where its files are. Both images must have `size`, or else the left one's. */

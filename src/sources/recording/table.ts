@@ -79,10 +79,15 @@ export function parseTable(path: string, text: string): Row[] {
   return rows.length > 0 && /^(?!nan$|inf)[a-z_%]/i.test(rows[0].cells[0]) ? rows.slice(1) : rows;
 }
 
+function toImuSample(row: Row): ImuSample {
+  if (row.cells.slice(7).some(Boolean)) throw row.fault('more than 7 columns; are there commas inside the numbers?');
+  return { time: row.nanoseconds(0), turnRate: row.vector(1), acceleration: row.vector(4) };
+}
+
 /** Rows of nanoseconds, turn rate and acceleration, put in order. Of samples with the same time, the first is kept. */
 export function toImuSamples(rows: Row[]): ImuSample[] {
   return rows
-    .map((row) => ({ time: row.nanoseconds(0), turnRate: row.vector(1), acceleration: row.vector(4) }))
+    .map(toImuSample)
     .sort(byTime)
     .filter((sample, index, all) => index === 0 || sample.time > all[index - 1].time);
 }

@@ -8,6 +8,8 @@ import { FILES, FRAME_COLUMNS, IMU_COLUMNS, toManifest } from './layouts/stereog
 
 const SIDES = ['left', 'right'] as const;
 
+export const imageName = (frame: number): string => `${String(frame).padStart(6, '0')}.png`;
+
 /**
  * Writes a recording in our own layout. A frame is listed only once its images are whole, so the folder can be played
  * however the writing ends. One call at a time.
@@ -35,7 +37,7 @@ export class RecordingWriter {
 
   /** The images are stored as the camera gave them, without loss. */
   async addFrame(pair: RawPair): Promise<void> {
-    const name = `${String(this.frames).padStart(6, '0')}.png`;
+    const name = imageName(this.frames);
     const images = await Promise.all(SIDES.map((side) => encodeImage(pair[side], 'png')));
     for (const [index, side] of SIDES.entries()) await writeFile(join(this.folder, side, name), images[index]);
     const { exposureStart, take = 0, exposure, gain, lit } = pair;

@@ -91,6 +91,11 @@ test.each([
     /data.csv:2: "NaN"/,
   ],
   ['times that a spreadsheet rounded', { ...eurocFiles(), 'mav0/cam0/data.csv': '1.4E+18,a.png' }, /whole number of/],
+  [
+    'decimal commas between commas',
+    { ...eurocFiles(), 'mav0/imu0/data.csv': '1,0,0,0,0,0,9,81' },
+    /more than 7 columns/,
+  ],
   ['a newer format', { 'recording.json': '{"format":"stereogate-recording","version":2}' }, /newer stereogate/],
 ])('%s is refused with the cause', async (_name, files, cause) => {
   const opening = openRecording(await folderOf(files));

@@ -21,10 +21,11 @@ const camera = z
 
 /** Metres, and a quaternion as x, y, z, w. */
 export const storedTransform = z.object({
-  translation: z.tuple([z.number(), z.number(), z.number()]),
+  translation: z.tuple([z.number(), z.number(), z.number()]).readonly(),
   rotation: z
     .tuple([z.number(), z.number(), z.number(), z.number()])
-    .refine((rotation) => asUnitQuat(rotation) !== undefined, 'must be a unit quaternion'),
+    .refine((rotation) => asUnitQuat(rotation) !== undefined, 'must be a unit quaternion')
+    .readonly(),
 });
 
 /** Our own calibration format, for files and for stored state. */
