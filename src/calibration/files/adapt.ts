@@ -1,6 +1,5 @@
 import { InputError } from '../../errors.ts';
 import type { CameraModel, StereoCalibration } from '../../geometry/camera.ts';
-import { rotationAngle, toDegrees } from '../../geometry/rotation.ts';
 import { invert } from '../../geometry/transform.ts';
 import { norm, scale } from '../../geometry/vector.ts';
 import type { Draft, DraftCamera, ImageSize, Warn } from './format.ts';
