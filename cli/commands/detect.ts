@@ -1,0 +1,71 @@
+import { InvalidArgumentError, Option } from 'commander';
+import type { Intrinsics } from '../../src/detection/cloud.ts';
+import { APRIL_FAMILIES, type Family } from '../../src/detection/tags/tag.ts';
+import { parseDecimal } from '../../src/files/numbers.ts';
+import { type AddCommand, command, positiveNumber, wholeNumber } from '../command.ts';
+
+const FAMILIES: readonly Family[] = ['qr', ...APRIL_FAMILIES];
+/** Metres. A larger cup is a size in millimetres. */
+const MAX_SUCTION = 0.5;
+
+function families(text: string): Family[] {
+  return text.split(',').map((name) => {
+    const family = FAMILIES.find((each) => each === name.trim().toLowerCase().replace(/^tag/, ''));
+    if (!family) throw new InvalidArgumentError(`The families are ${FAMILIES.join(', ')}.`);
+    return family;
+  });
+}
+
+function intrinsics(text: string): Intrinsics {
+  const values = text
+    .split(/\s*[,;]\s*|\s+/)
+    .filter(Boolean)
+    .map(parseDecimal);
+  const [fx, fy, cx, cy] = values as number[];
+  if (values.length === 4 && !values.includes(undefined) && fx > 0 && fy > 0) return { fx, fy, cx, cy };
+  throw new InvalidArgumentError('It must be four numbers in pixels, FX,FY,CX,CY, such as 552.5,552.5,255.5,191.75.');
+}
+
+function cupDiameter(text: string): number {
+  const diameter = positiveNumber(text);
+  if (diameter > MAX_SUCTION) throw new InvalidArgumentError('It is in metres: a cup of 20 mm is 0.02.');
+  return diameter;
+}
+
+const add: AddCommand = (program) => {
+  const detect = program
+    .command('detect')
+    .description('find tags in a photo, or suction grasps in a depth image')
+    .addHelpText('after', '\nExample:\n  stereogate detect tags photo.jpg --family 36h11');
+
+  command(
+    detect,
+    'tags <image>',
+    'read the AprilTags and QR codes in a photo',
+    'detect tags photo.jpg --family 36h11 --out found.png',
+  )
+    .addOption(
+      new Option('--family <names>', `${FAMILIES.join(', ')}, or several with commas`)
+        .argParser(families)
+        .default(FAMILIES, 'all'),
+    )
+    .option('--inverted', 'read tags whose black and white are swapped')
+    .option('--out <picture>', 'write the photo with the tags drawn in, as PNG or JPEG')
+    .action(async (path, options) => (await import('../detect/tags.ts')).detectTags(path, options));
+
+  command(
+    detect,
+    'grasps <depth>',
+    'find suction grasps in a depth image: PFM in metres, or 16-bit PNG',
+    'detect grasps depth.pfm --intrinsics 552.5,552.5,255.5,191.75 --suction 0.02 --out found.png',
+  )
+    .requiredOption('--intrinsics <fx,fy,cx,cy>', 'focal lengths and principal point, in pixels', intrinsics)
+    .requiredOption('--suction <metres>', "the cup's diameter", cupDiameter)
+    .option('--depth-scale <metres>', 'metres per unit of the image, such as 0.001; needed for a PNG', positiveNumber)
+    .option('--max-grasps <count>', 'the most grasps to give', wholeNumber(1, 100), 5)
+    .option('--max-dimension <metres>', 'longer surfaces are no items', positiveNumber, 0.3)
+    .option('--out <picture>', 'write the depth image with the grasps drawn in, as PNG or JPEG')
+    .action(async (path, options) => (await import('../detect/grasps.ts')).detectGrasps(path, options));
+};
+
+export default add;

@@ -1,0 +1,90 @@
+import type { Vec2 } from '../../geometry/vector.ts';
+import { type Footprint, Seen, seenAt } from '../surfaces/footprint.ts';
+
+/** In a footprint's frame. `length` and `width` are the whole axes, and `angle` is the long one's. */
+export interface Ellipse {
+  readonly centre: Vec2;
+  readonly angle: number;
+  readonly length: number;
+  readonly width: number;
+}
+
+const ANGLES = 8;
+const ASPECTS = [1, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2, 4, 5.5, 8];
+
+/** A turned, square copy of the footprint that holds each cell's distance to the outline along its column. */
+interface Clearance {
+  readonly side: number;
+  readonly cells: Float32Array;
+  toFootprint(column: number, row: number): Vec2;
+}
+
+function measureClearance(footprint: Footprint, angle: number): Clearance {
+  const side = Math.ceil(Math.hypot(footprint.width, footprint.height)) | 1;
+  const middle = (side - 1) / 2;
+  const [cosine, sine] = [Math.cos(angle) * footprint.cell, Math.sin(angle) * footprint.cell];
+  const cells = new Float32Array(side * side);
+  for (let row = 1; row < side - 1; row++) {
+    for (let column = 1; column < side - 1; column++) {
+      const x = (column - middle) * cosine - (row - middle) * sine;
+      const y = (column - middle) * sine + (row - middle) * cosine;
+      const at = row * side + column;
+      if (seenAt(footprint, x, y) === Seen.surface) cells[at] = cells[at - side] > 0 ? cells[at - side] + 1 : 0.5;
+    }
+  }
+  for (let at = side * (side - 1) - 1; at >= 0; at--) {
+    if (cells[at] > 0) cells[at] = Math.min(cells[at], cells[at + side] > 0 ? cells[at + side] + 1 : 0.5);
+  }
+  const toFootprint = (column: number, row: number): Vec2 => [
+    (column - middle) * cosine - (row - middle) * sine,
+    (column - middle) * sine + (row - middle) * cosine,
+  ];
+  return { side, cells, toFootprint };
+}
+
+/** The half width, in cells, of the widest ellipse of one aspect around a cell. Gives up below `atLeast`. */
+function radiusAt(cells: Float32Array, at: number, aspect: number, atLeast: number): number {
+  let squared = cells[at] ** 2;
+  for (let step = 1; squared >= atLeast * atLeast; step++) {
+    const along = ((step - 0.5) / aspect) ** 2;
+    if (along >= squared) break;
+    squared = Math.min(squared, along + Math.min(cells[at - step], cells[at + step]) ** 2);
+  }
+  return Math.sqrt(squared);
+}
+
+/** The widest ellipse of one aspect, if wider than `atLeast` cells. Among equals, the one in the middle of them. */
+function widest(
+  { side, cells }: Clearance,
+  aspect: number,
+  atLeast: number,
+): { at: number; radius: number } | undefined {
+  let radius = atLeast;
+  let best: number[] = [];
+  for (let at = side; at < cells.length - side; at++) {
+    if (cells[at] < radius) continue;
+    const here = radiusAt(cells, at, aspect, radius);
+    if (here > radius) [radius, best] = [here, [at]];
+    else if (here === radius) best.push(at);
+  }
+  return best.length > 0 ? { at: best[best.length >> 1], radius } : undefined;
+}
+
+/** The ellipse of the largest area inside the surface whose axes are at least `minLength` and `minWidth`. */
+export function largestEllipse(footprint: Footprint, minLength: number, minWidth: number): Ellipse | undefined {
+  const diameter = 2 * footprint.cell;
+  let best: Ellipse | undefined;
+  for (let turn = 0; turn < ANGLES; turn++) {
+    const angle = (Math.PI * turn) / ANGLES;
+    const clearance = measureClearance(footprint, angle);
+    for (const aspect of [minLength / minWidth, ...ASPECTS]) {
+      // The footprint's own axis comes first and gives way only to a clear gain, so that the angle is steady.
+      const toBeat = best ? Math.sqrt(((turn > 0 ? 1.05 : 1) * best.length * best.width) / aspect) : 0;
+      const found = widest(clearance, aspect, Math.max(toBeat, minWidth, minLength / aspect) / diameter);
+      if (!found) continue;
+      const centre = clearance.toFootprint(found.at % clearance.side, Math.floor(found.at / clearance.side));
+      best = { centre, angle, length: found.radius * diameter * aspect, width: found.radius * diameter };
+    }
+  }
+  return best;
+}

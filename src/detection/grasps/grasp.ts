@@ -1,0 +1,93 @@
+// What suction grasps on unknown items and on boxes have in common.
+import { multiply, NO_ROTATION, type Quat, rotate, toRadians } from '../../geometry/rotation.ts';
+import { clamp } from '../../geometry/statistics.ts';
+import { invert, type Transform } from '../../geometry/transform.ts';
+import { angleBetween, dot, type Vec2, type Vec3 } from '../../geometry/vector.ts';
+import { type Carrier, clearsWalls } from '../carrier/model.ts';
+import { frameOn, locator, type Plane } from '../plane.ts';
+import type { Patches } from '../surfaces/patches.ts';
+import { type Order, rank } from './order.ts';
+
+export interface Grasp {
+  /** In the camera frame: z along the normal into the item, x along the long axis. */
+  readonly pose: Transform;
+  /** Flatness, from 0 to 1. */
+  readonly quality: number;
+  readonly length: number;
+  readonly width: number;
+}
+
+export interface GraspSettings {
+  /** The length and width of the suction surface, the longer first. */
+  readonly suction: Vec2;
+  readonly maxGrasps: number;
+  /** The tool's preferred orientation in the camera frame. */
+  readonly preferred: Quat;
+  /** The largest angle between a grasp's z and the preferred z, in radians. */
+  readonly maxTilt: number;
+  /** Lets x follow the preferred orientation instead of the surface's long axis. */
+  readonly anyRotation: boolean;
+  readonly order: Order;
+}
+
+export const DEFAULT_GRASPING: Omit<GraspSettings, 'suction'> = {
+  maxGrasps: 5,
+  preferred: NO_ROTATION,
+  maxTilt: toRadians(45),
+  anyRotation: false,
+  order: { by: 'default' },
+};
+
+/** The cup's straight approach must be free from this height above the surface, and over this length. Metres. */
+const APPROACH = { from: 0.012, to: 0.15 };
+/** Fewer patches than this in the cup's way are taken for noise. */
+const MIN_OBSTACLE_PATCHES = 2;
+/** A surface this rough, in metres, has a quality of 0. */
+const ROUGHEST = 0.005;
+
+export const qualityOf = (rmse: number): number => clamp(1 - rmse / ROUGHEST, 0, 1);
+
+export function isReachable(normal: Vec3, { preferred, maxTilt }: GraspSettings): boolean {
+  return angleBetween(normal, rotate(preferred, [0, 0, 1])) <= maxTilt;
+}
+
+/** The size that a surface needs. A tool that may turn freely needs room for its long side in every direction. */
+export function neededSize({ suction, anyRotation }: GraspSettings): Vec2 {
+  return anyRotation ? [suction[0], suction[0]] : suction;
+}
+
+/** Turns a grasp about its z axis, as near to the preferred orientation as the surface allows. */
+export function orient(grasp: Grasp, { preferred, anyRotation }: GraspSettings): Grasp {
+  const { rotation, translation } = grasp.pose;
+  const wanted = rotate(preferred, [1, 0, 0]);
+  if (anyRotation) {
+    const normal = rotate(rotation, [0, 0, 1]);
+    const plane: Plane = { normal, distance: dot(normal, translation) };
+    return { ...grasp, pose: frameOn(plane, translation, wanted), length: grasp.width };
+  }
+  if (dot(rotate(rotation, [1, 0, 0]), wanted) >= 0) return grasp;
+  return { ...grasp, pose: { translation, rotation: multiply(rotation, [0, 0, 1, 0]) } };
+}
+
+/** True if the cup, coming straight along z, meets nothing that was seen and no wall of the carrier. */
+export function hasFreeApproach(patches: Patches, pose: Transform, suction: Vec2, carrier?: Carrier): boolean {
+  if (carrier && !clearsWalls(carrier, pose, suction)) return false;
+  const toGrasp = locator(invert(pose));
+  const from = APPROACH.from + 3 * patches.noise;
+  let obstacles = 0;
+  for (const fit of patches.own) {
+    if (!fit) continue;
+    const [x, y, z] = toGrasp(fit.centre[0], fit.centre[1], fit.centre[2]);
+    if (-z > from && -z < APPROACH.to && (x / suction[0]) ** 2 + (y / suction[1]) ** 2 < 0.25) obstacles++;
+  }
+  return obstacles < MIN_OBSTACLE_PATCHES;
+}
+
+export function bestFirst<T extends Grasp>(
+  grasps: readonly T[],
+  { order, maxGrasps }: GraspSettings,
+  down?: Vec3,
+): T[] {
+  const rankOf = ({ pose, length, width }: Grasp): number => rank(order, pose.translation, length * width, down);
+  return grasps.toSorted((a, b) => rankOf(a) - rankOf(b)).slice(0, maxGrasps);
+}

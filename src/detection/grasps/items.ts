@@ -1,0 +1,123 @@
+// Suction grasps on items of unknown shape.
+import { apply, invert } from '../../geometry/transform.ts';
+import { subtract, type Vec2, type Vec3 } from '../../geometry/vector.ts';
+import { depthTowards, measuredAt, type Scene } from '../cloud.ts';
+import { fitPlane, frameOn, locator } from '../plane.ts';
+import { refinePlane } from '../stereo-plane.ts';
+import { touchesBorder } from '../surfaces/background.ts';
+import { type Footprint, traceFootprint } from '../surfaces/footprint.ts';
+import type { Clustering, Surface } from '../surfaces/segment.ts';
+import { findSurfaces, type ItemSurfaces, type Workspace } from '../surfaces/workspace.ts';
+import { type Ellipse, largestEllipse } from './ellipse.ts';
+import {
+  bestFirst,
+  type Grasp,
+  type GraspSettings,
+  hasFreeApproach,
+  isReachable,
+  neededSize,
+  orient,
+  qualityOf,
+} from './grasp.ts';
+import { rank } from './order.ts';
+
+export interface ItemSettings extends GraspSettings {
+  readonly clustering: Clustering;
+  /** Longer surfaces are no items. */
+  readonly maxDimension: number;
+  /** Bounds on the item's three dimensions, in any order. */
+  readonly dimensions?: { readonly min: Vec3; readonly max: Vec3 };
+}
+
+/** Cells along a footprint's longer side, at most: this bounds the search for the ellipse. */
+const MAX_CELLS = 48;
+/** The share of the ellipse's axes over which the normal is measured; depth is least sure near edges. */
+const CORE = 0.8;
+const MAX_CORE_POINTS = 1500;
+/** A thin frame, such as a bin's rim, fills less of its bounding rectangle than this. */
+const MIN_FILL = 0.3;
+const SPARE_GRASPS = 3;
+
+const descending = (values: readonly number[]): number[] => values.toSorted((a, b) => b - a);
+
+/** One face shows two of an item's three dimensions: no more than its two largest, no less than its two smallest. */
+function fitsDimensions(size: Vec2, { maxDimension, dimensions }: ItemSettings, slack: number): boolean {
+  const [long, short] = descending(size);
+  if (long > maxDimension) return false;
+  if (!dimensions) return true;
+  const [min, max] = [descending(dimensions.min), descending(dimensions.max)];
+  return long <= max[0] + slack && short <= max[1] + slack && long >= min[1] - 2 * slack && short >= min[2] - 2 * slack;
+}
+
+/** Points of the footprint's plane that cover the middle of the ellipse. */
+function corePoints({ frame }: Footprint, { centre, angle, length, width }: Ellipse, finest: number): Vec3[] {
+  const [a, b] = [(CORE * length) / 2, (CORE * width) / 2];
+  const step = Math.max(finest, Math.sqrt((Math.PI * a * b) / MAX_CORE_POINTS));
+  const [locate, cosine, sine] = [locator(frame), Math.cos(angle), Math.sin(angle)];
+  const points: Vec3[] = [];
+  for (let y = -Math.floor(b / step) * step; y <= b; y += step) {
+    for (let x = -Math.floor(a / step) * step; x <= a; x += step) {
+      if ((x / a) ** 2 + (y / b) ** 2 > 1) continue;
+      points.push(locate(centre[0] + x * cosine - y * sine, centre[1] + x * sine + y * cosine));
+    }
+  }
+  return points;
+}
+
+function graspOn(
+  { cloud, view }: Scene,
+  found: ItemSurfaces,
+  surface: Surface,
+  settings: ItemSettings,
+): Grasp | undefined {
+  const pixelSize = surface.plane.centre[2] / cloud.fx;
+  const footprint = traceFootprint(found.patches, surface, {
+    tolerance: settings.clustering.maxRmse + 2 * found.patches.noise,
+    cell: Math.max(pixelSize, Math.min(Math.max(...surface.size) / MAX_CELLS, Math.min(...surface.size) / 8)),
+    inside: found.inside,
+  });
+  const ellipse = largestEllipse(footprint, ...neededSize(settings));
+  if (!ellipse) return undefined;
+  const core = corePoints(footprint, ellipse, pixelSize / 2);
+  const fit = fitPlane(core.map((point) => measuredAt(cloud, point)).filter((point) => point[2] > 0));
+  if (!fit) return undefined;
+  const locate = locator(footprint.frame);
+  const axis = subtract(locate(Math.cos(ellipse.angle), Math.sin(ellipse.angle)), locate(0, 0));
+  const plane = refinePlane(view, fit, core);
+  if (!isReachable(plane.normal, settings)) return undefined;
+  const pose = frameOn(plane, locate(...ellipse.centre), axis);
+  if (Number.isNaN(depthTowards(cloud, pose.translation))) return undefined;
+  return orient({ pose, quality: qualityOf(fit.rmse), length: ellipse.length, width: ellipse.width }, settings);
+}
+
+/** A round item breaks into several surfaces, whose ellipses overlap. The larger one stands for both. */
+function covers(large: Grasp, small: Grasp): boolean {
+  const [x, y, z] = apply(invert(large.pose), small.pose.translation);
+  const overlap = Math.hypot(x / (large.length + small.width), y / (large.width + small.width)) < 0.5;
+  return overlap && Math.abs(z) < large.width / 2 && large.length * large.width >= small.length * small.width;
+}
+
+/** At most one grasp for each surface, the best first. */
+export function findGrasps(scene: Scene, workspace: Workspace, settings: ItemSettings): Grasp[] {
+  const found = findSurfaces(scene.cloud, settings.clustering, workspace, settings.maxDimension);
+  const { patches } = found;
+  const candidates = found.surfaces
+    .filter(({ plane, size, area }) => {
+      const pitch = (patches.size * plane.centre[2]) / scene.cloud.fx;
+      const roomy = Math.min(...size) + 2 * pitch >= settings.suction[1] && area >= MIN_FILL * size[0] * size[1];
+      return roomy && isReachable(plane.normal, settings) && fitsDimensions(size, settings, pitch);
+    })
+    .filter((surface) => workspace.carrier !== undefined || !touchesBorder(patches, surface))
+    .map((surface) => ({ surface, rank: rank(settings.order, surface.plane.centre, surface.area, scene.down) }))
+    .sort((a, b) => a.rank - b.rank);
+  let grasps: Grasp[] = [];
+  for (const { surface } of candidates) {
+    // A grasp ranks a little differently from its surface, so some spare ones are worked out.
+    if (grasps.length >= settings.maxGrasps + SPARE_GRASPS) break;
+    const grasp = found.isItem(surface) ? graspOn(scene, found, surface, settings) : undefined;
+    if (!grasp || grasps.some((other) => covers(other, grasp))) continue;
+    if (!hasFreeApproach(patches, grasp.pose, settings.suction, workspace.carrier)) continue;
+    grasps = [...grasps.filter((other) => !covers(grasp, other)), grasp];
+  }
+  return bestFirst(grasps, settings, scene.down);
+}

@@ -1,0 +1,101 @@
+import { fromAxes, rotate } from '../geometry/rotation.ts';
+import type { Transform } from '../geometry/transform.ts';
+import { cross, dot, normalize, scale, subtract, type Vec3 } from '../geometry/vector.ts';
+
+/** The points p with normal · p = distance. The unit normal points away from the camera. */
+export interface Plane {
+  readonly normal: Vec3;
+  readonly distance: number;
+}
+
+export interface PlaneFit extends Plane {
+  readonly centre: Vec3;
+  /** The points' distance from the plane, in metres. */
+  readonly rmse: number;
+}
+
+/** Positive on the camera's side of the plane. */
+export const heightAbove = (plane: Plane, point: Vec3): number => plane.distance - dot(plane.normal, point);
+
+/** Where the line of sight through a point meets the plane. */
+export const ontoPlane = (plane: Plane, point: Vec3): Vec3 => scale(point, plane.distance / dot(plane.normal, point));
+
+/** A frame's xy plane. */
+export function planeOf({ rotation, translation }: Transform): Plane {
+  const z = rotate(rotation, [0, 0, 1]);
+  const normal = scale(z, Math.sign(dot(z, translation)));
+  return { normal, distance: dot(normal, translation) };
+}
+
+/** A frame in the plane, with z along its normal and x as near to `towards` as can be. */
+export function frameOn(plane: Plane, origin: Vec3, towards: Vec3 = [1, 0, 0]): Transform {
+  const z = plane.normal;
+  const along = subtract(towards, scale(z, dot(towards, z)));
+  const x = normalize(dot(along, along) > 1e-6 ? along : cross([0, 1, 0], z));
+  return { rotation: fromAxes(x, cross(z, x), z), translation: ontoPlane(plane, origin) };
+}
+
+/** Maps a frame's x, y and z to the camera frame; much quicker than `apply` when called often. */
+export function locator({ rotation, translation: t }: Transform): (x: number, y: number, z?: number) => Vec3 {
+  const [a, b, c] = [rotate(rotation, [1, 0, 0]), rotate(rotation, [0, 1, 0]), rotate(rotation, [0, 0, 1])];
+  return (x, y, z = 0) => [
+    t[0] + a[0] * x + b[0] * y + c[0] * z,
+    t[1] + a[1] * x + b[1] * y + c[1] * z,
+    t[2] + a[2] * x + b[2] * y + c[2] * z,
+  ];
+}
+
+// Planes are fitted as w = a·u + b·v + c, with u = x/z, v = y/z and w = 1/z. A depth camera errs along its lines of
+// sight, and this form puts the error there; principal components would tilt small, noisy patches.
+
+/** The sums of 1, u, v, w, uu, uv, vv, uw, vw and ww. Sums of disjoint sets of points add up. */
+export const MOMENTS = 10;
+
+export function addSample(sums: Float64Array, at: number, u: number, v: number, w: number): void {
+  sums[at] += 1;
+  sums[at + 1] += u;
+  sums[at + 2] += v;
+  sums[at + 3] += w;
+  sums[at + 4] += u * u;
+  sums[at + 5] += u * v;
+  sums[at + 6] += v * v;
+  sums[at + 7] += u * w;
+  sums[at + 8] += v * w;
+  sums[at + 9] += w * w;
+}
+
+export function addMoments(sums: Float64Array, from: Float64Array, at: number): void {
+  for (let i = 0; i < MOMENTS; i++) sums[i] += from[at + i];
+}
+
+/** Undefined for points that lie on one line in the image. */
+export function fitMoments(sums: Float64Array, at = 0): PlaneFit | undefined {
+  const n = sums[at];
+  const u = sums[at + 1] / n;
+  const v = sums[at + 2] / n;
+  const w = sums[at + 3] / n;
+  const uu = sums[at + 4] / n - u * u;
+  const uv = sums[at + 5] / n - u * v;
+  const vv = sums[at + 6] / n - v * v;
+  const uw = sums[at + 7] / n - u * w;
+  const vw = sums[at + 8] / n - v * w;
+  const determinant = uu * vv - uv * uv;
+  if (!(n >= 3 && determinant > 1e-6 * (uu + vv) ** 2)) return undefined;
+  const a = (uw * vv - vw * uv) / determinant;
+  const b = (vw * uu - uw * uv) / determinant;
+  const c = w - a * u - b * v;
+  const distance = 1 / Math.sqrt(a * a + b * b + c * c);
+  const variance = Math.max(0, sums[at + 9] / n - w * w - a * uw - b * vw);
+  return {
+    normal: [a * distance, b * distance, c * distance],
+    distance,
+    centre: [u / w, v / w, 1 / w],
+    rmse: (Math.sqrt(variance) * distance) / w,
+  };
+}
+
+export function fitPlane(points: readonly Vec3[]): PlaneFit | undefined {
+  const sums = new Float64Array(MOMENTS);
+  for (const point of points) addSample(sums, 0, point[0] / point[2], point[1] / point[2], 1 / point[2]);
+  return fitMoments(sums);
+}

@@ -1,0 +1,85 @@
+// Tells items from floors, tables and walls when no load carrier says where those are.
+import type { Vec3 } from '../../geometry/vector.ts';
+import { heightAbove, type PlaneFit } from '../plane.ts';
+import type { Patches } from './patches.ts';
+import { type Clustering, DEFAULT_CLUSTERING, type Surface, segment } from './segment.ts';
+import { lookAround, MIN_THICKNESS } from './surroundings.ts';
+
+/** Loose enough to take a ribbed or warped floor in one piece. */
+const FLOOR: Clustering = { ...DEFAULT_CLUSTERING, maxRmse: 0.01, discontinuityFactor: 1.5 };
+/** Looser still: walls have ribs and handles, and are seen at a slant. */
+const WALL: Clustering = { ...DEFAULT_CLUSTERING, maxRmse: 0.025, discontinuityFactor: 4, maxCurvature: 0.4 };
+/** The cosine of 45°: a wall is steeper than this against the optical axis. */
+const STEEP = 0.7;
+/** A floor or wall is at least this long, in metres, and has at most this share of the scene behind it. */
+const MIN_STRUCTURE_LENGTH = 0.25;
+const MAX_SHARE_BEHIND = 0.2;
+/** Shares of a surface's surroundings. */
+const MIN_FALLING = 0.3;
+const MAX_ENDING = 0.15;
+const ALL_AROUND = 0.6;
+/** Metres; and the share of its bounding rectangle that a whole rim fills at most. */
+const WIDEST_RIM = 0.06;
+const MAX_FILL_OF_FRAME = 0.3;
+/** A chain of items may be long and thin too, but is not this flat. Metres. */
+const MAX_RIM_RMSE = 0.002;
+const BORDER_PATCHES = 2;
+
+/** The large planes that bound the scene. */
+export interface Enclosure {
+  readonly floors: readonly PlaneFit[];
+  readonly walls: readonly PlaneFit[];
+  /** The planes of long, thin frames and bars. */
+  readonly rims: readonly PlaneFit[];
+}
+
+export function findEnclosure(patches: Patches, surfaces: readonly Surface[], longestItem: number): Enclosure {
+  const points = patches.own.filter((fit, patch): fit is PlaneFit => patch % 7 === 0 && !!fit).map((fit) => fit.centre);
+  function bounds({ plane, size }: Surface): boolean {
+    if (size[0] < MIN_STRUCTURE_LENGTH) return false;
+    const behind = points.filter((point) => heightAbove(plane, point) < -2 * Math.max(FLOOR.maxRmse, plane.rmse));
+    return behind.length <= MAX_SHARE_BEHIND * points.length;
+  }
+  const isSteep = ({ normal }: PlaneFit): boolean => normal[2] < STEEP;
+  const isRim = ({ size: [length, width], area }: Surface): boolean =>
+    (length >= MIN_STRUCTURE_LENGTH && area < MAX_FILL_OF_FRAME * length * width) ||
+    (length > longestItem && width < WIDEST_RIM);
+  const large = segment(patches, FLOOR);
+  const isEven = ({ plane }: Surface): boolean => plane.rmse <= Math.max(MAX_RIM_RMSE, 2 * patches.noise);
+  const flat = large.filter((surface) => bounds(surface) && lookAround(patches, surface).falling < ALL_AROUND);
+  const steep = segment(patches, WALL, isSteep).filter(bounds);
+  const planes = [...flat, ...steep].map(({ plane }) => plane);
+  return {
+    floors: planes.filter((plane) => !isSteep(plane)),
+    walls: planes.filter(isSteep),
+    rims: [...surfaces, ...large.filter(isEven)].filter(isRim).map(({ plane }) => plane),
+  };
+}
+
+/** An item lies in front of the enclosure and stands out from what is around it. */
+export function isItemWithin({ floors, walls, rims }: Enclosure, patches: Patches, surface: Surface): boolean {
+  const isClearOf = (plane: PlaneFit): boolean =>
+    heightAbove(plane, surface.plane.centre) > Math.max(MIN_THICKNESS, 2.5 * plane.rmse);
+  // Noise breaks a rim into pieces, which are narrow and lie in the plane of the rest of it.
+  const isInPlane = (rim: PlaneFit): boolean => Math.abs(heightAbove(rim, surface.plane.centre)) < FLOOR.maxRmse;
+  const isOnRim = surface.size[1] <= WIDEST_RIM && rims.some(isInPlane);
+  if (isOnRim || !floors.every(isClearOf)) return false;
+  const isOverFloor = (point: Vec3): boolean => floors.every((floor) => heightAbove(floor, point) > -WALL.maxRmse);
+  const { falling, ending } = lookAround(patches, surface, isOverFloor);
+  // A large box's side passes for a wall. Its top then lies behind that wall as a rim would, but is wider than one.
+  if (surface.size[1] > WIDEST_RIM && falling >= ALL_AROUND) return true;
+  // Items on a ground that gives no depth.
+  if (floors.length + walls.length === 0) return falling + ending >= ALL_AROUND || falling >= MIN_FALLING;
+  return walls.every(isClearOf) && falling >= MIN_FALLING && ending <= MAX_ENDING;
+}
+
+export const standsOut = (patches: Patches, surface: Surface): boolean =>
+  lookAround(patches, surface).falling >= MIN_FALLING;
+
+/** A surface that leaves the image may be of any size. */
+export function touchesBorder({ columns, rows }: Patches, surface: Surface): boolean {
+  return surface.patches.some((patch) => {
+    const [column, row] = [patch % columns, Math.floor(patch / columns)];
+    return Math.min(column, row, columns - 1 - column, rows - 1 - row) < BORDER_PATCHES;
+  });
+}

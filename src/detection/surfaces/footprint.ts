@@ -1,0 +1,90 @@
+import type { Transform } from '../../geometry/transform.ts';
+import type { Vec2 } from '../../geometry/vector.ts';
+import type { Raster } from '../../imaging/image.ts';
+import { pixelOf } from '../cloud.ts';
+import { locator } from '../plane.ts';
+import type { Contains } from '../volume.ts';
+import { forEachAround, type Patches, patchOf } from './patches.ts';
+import type { Surface } from './segment.ts';
+
+/** What the camera sees at a place in a surface's plane. */
+export const Seen = { unknown: 0, surface: 1, lower: 2, higher: 3, other: 4 } as const;
+
+/** A surface seen square on, as a grid of `Seen` values that is centred on `frame`. */
+export interface Footprint extends Raster<Uint8Array> {
+  readonly frame: Transform;
+  /** A cell's side in metres. */
+  readonly cell: number;
+}
+
+export interface FootprintOptions {
+  /** How far a point may lie from the plane, in metres. */
+  readonly tolerance: number;
+  readonly cell: number;
+  readonly inside?: Contains;
+}
+
+/** Patches at an edge hold two objects and join no surface, so the outline is sought this many patches farther out. */
+const FRINGE = 2;
+/** Specks of missing depth up to this many pixels across are closed. */
+const MAX_SPECK = 3;
+
+export function cellCentre({ width, height, cell }: Footprint, column: number, row: number): Vec2 {
+  return [(column - (width - 1) / 2) * cell, (row - (height - 1) / 2) * cell];
+}
+
+/** `Seen.unknown` outside the grid. */
+export function seenAt({ width, height, cell, data }: Footprint, x: number, y: number): number {
+  const column = Math.round(x / cell + (width - 1) / 2);
+  const row = Math.round(y / cell + (height - 1) / 2);
+  return column >= 0 && row >= 0 && column < width && row < height ? data[row * width + column] : Seen.unknown;
+}
+
+function closeSpecks({ width, height, data }: Footprint, reach: number): void {
+  const before = data.slice();
+  function meetsSurface(from: number, stride: number): boolean {
+    for (let step = 1; step <= reach; step++) {
+      if (before[from + step * stride] !== Seen.unknown) return before[from + step * stride] === Seen.surface;
+    }
+    return false;
+  }
+  for (let row = reach; row < height - reach; row++) {
+    for (let at = row * width + reach; at < (row + 1) * width - reach; at++) {
+      if (before[at] !== Seen.unknown) continue;
+      const between = (stride: number): boolean => meetsSurface(at, stride) && meetsSurface(at, -stride);
+      // In every direction, so that the crack between two items stays open.
+      if ([1, width - 1, width, width + 1].every(between)) data[at] = Seen.surface;
+    }
+  }
+}
+
+/** Traces a surface's outline pixel by pixel. */
+export function traceFootprint(patches: Patches, surface: Surface, options: FootprintOptions): Footprint {
+  const { cloud } = patches;
+  const { frame, plane } = surface;
+  const { cell, tolerance, inside } = options;
+  const near = new Uint8Array(patches.own.length);
+  for (const member of surface.patches)
+    forEachAround(patches, member, FRINGE, (patch) => near.fill(1, patch, patch + 1));
+  const pixelSize = plane.centre[2] / cloud.fx;
+  const [width, height] = surface.size.map((side) =>
+    Math.ceil((side + 2 * (FRINGE + 1) * patches.size * pixelSize) / cell),
+  );
+  const footprint = { width, height, data: new Uint8Array(width * height), frame, cell };
+  const locate = locator(frame);
+  for (let row = 0; row < height; row++) {
+    for (let column = 0; column < width; column++) {
+      const point = locate((column - (width - 1) / 2) * cell, (row - (height - 1) / 2) * cell);
+      const pixel = pixelOf(cloud, point);
+      if (pixel < 0 || !(cloud.data[pixel] > 0)) continue;
+      const above = plane.distance * (1 - cloud.data[pixel] / point[2]);
+      let seen: number = above > 0 ? Seen.higher : Seen.lower;
+      if (Math.abs(above) <= tolerance) {
+        seen = near[patchOf(patches, pixel)] && (!inside || inside(point)) ? Seen.surface : Seen.other;
+      }
+      footprint.data[row * width + column] = seen;
+    }
+  }
+  closeSpecks(footprint, Math.max(1, Math.round(((MAX_SPECK - 1) * pixelSize) / cell)));
+  return footprint;
+}

@@ -1,0 +1,54 @@
+import type { Transform } from '../../geometry/transform.ts';
+import type { Vec3 } from '../../geometry/vector.ts';
+import { type Carrier, heightAboveFloor, pickingVolume } from '../carrier/model.ts';
+import type { Cloud } from '../cloud.ts';
+import { type Contains, insideAll, type Volume } from '../volume.ts';
+import { findEnclosure, isItemWithin, standsOut } from './background.ts';
+import { cutIntoPatches, type Patches } from './patches.ts';
+import { type Clustering, type Surface, segment } from './segment.ts';
+
+/** Where items are sought, in the camera frame. */
+export interface Workspace {
+  readonly volumes: readonly Volume[];
+  readonly carrier?: Carrier;
+  /** The margin inside the carrier's walls and above its floor. */
+  readonly cropDistance: number;
+}
+
+export const EVERYWHERE: Workspace = { volumes: [], cropDistance: 0 };
+
+/** A box in a carrier's own frame. */
+export interface Compartment {
+  readonly pose: Transform;
+  readonly size: Vec3;
+}
+
+export interface ItemSurfaces {
+  readonly patches: Patches;
+  readonly surfaces: readonly Surface[];
+  readonly inside: Contains;
+  /** False for a surface that belongs to a floor, a table or a wall. */
+  isItem(surface: Surface): boolean;
+}
+
+/** Lower than this above a carrier's floor, a surface may be the floor of a model that is a little too deep. Metres. */
+const FLOOR_DOUBT = 0.025;
+
+export function findSurfaces(
+  cloud: Cloud,
+  clustering: Clustering,
+  workspace: Workspace,
+  longestItem: number,
+): ItemSurfaces {
+  const { carrier, cropDistance, volumes } = workspace;
+  const patches = cutIntoPatches(cloud, clustering.patchSize);
+  const inside = insideAll(carrier ? [...volumes, pickingVolume(carrier, cropDistance)] : volumes);
+  const surfaces = segment(patches, clustering, (fit) => inside(fit.centre));
+  if (carrier) {
+    const isItem = (surface: Surface): boolean =>
+      heightAboveFloor(carrier, surface.plane.centre) > FLOOR_DOUBT || standsOut(patches, surface);
+    return { patches, surfaces, inside, isItem };
+  }
+  const enclosure = findEnclosure(patches, surfaces, longestItem);
+  return { patches, surfaces, inside, isItem: (surface) => isItemWithin(enclosure, patches, surface) };
+}

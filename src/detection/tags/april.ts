@@ -1,0 +1,71 @@
+import type { GreyImage } from '../../imaging/image.ts';
+import { alignPattern } from './align.ts';
+import { findExtremes, findQuads } from './blobs.ts';
+import { readCells } from './cells.ts';
+import { type CodeTable, codeTable, type Match, nearestCode } from './families.ts';
+import { negative, unzoomed, usableZooms, zoomed } from './scales.ts';
+import {
+  type AprilFamily,
+  overlaps,
+  type Pattern,
+  type Quad,
+  type ReadOptions,
+  type Sighting,
+  shortestSide,
+} from './tag.ts';
+
+/** The fewer bits a family has, the more often chance spells one of its codes, and the more is asked of a reading. */
+const DEMANDS: Record<AprilFamily, { wrongCells: number; clarity: number; cellPixels: number }> = {
+  '36h11': { wrongCells: 2, clarity: Number.NEGATIVE_INFINITY, cellPixels: 1 },
+  '36h10': { wrongCells: 1, clarity: 0, cellPixels: 1.5 },
+  '25h9': { wrongCells: 1, clarity: 0.15, cellPixels: 2 },
+  '16h5': { wrongCells: 0, clarity: 0.55, cellPixels: 3 },
+};
+
+/** Enlarging parts a small tag from its background; shrinking sharpens a large, blurred one. */
+const ZOOMS = [1, 2, 3, 1 / 4];
+/** A low threshold keeps a thin white margin open, and a high one keeps a thin black frame closed. */
+const LEVELS = [0.5, 0.35, 0.65];
+const SOLID: Pattern = { side: 8, cells: new Uint8Array(64).fill(1) };
+
+const startingAt = (quad: Quad, corner: number): Quad => [...quad.slice(corner), ...quad.slice(0, corner)];
+
+function match(image: GreyImage, quad: Quad, table: CodeTable): Match | undefined {
+  const demands = DEMANDS[table.name];
+  if (shortestSide(quad) < demands.cellPixels * table.side) return undefined;
+  const reading = readCells(image, quad, table.side);
+  if (!reading || reading.clarity < demands.clarity) return undefined;
+  const nearest = nearestCode(table, reading.cells);
+  return nearest.wrongCells <= demands.wrongCells ? nearest : undefined;
+}
+
+function decode(image: GreyImage, quad: Quad, table: CodeTable): Sighting | undefined {
+  const found = match(image, quad, table);
+  const corners = found && alignPattern(image, startingAt(quad, found.firstCorner), table.patterns[found.id], 12);
+  if (!found || !corners || match(image, corners, table)?.id !== found.id) return undefined;
+  return { id: `${table.name}_${found.id}`, corners };
+}
+
+export function readAprilTags(original: GreyImage, families: readonly AprilFamily[], options: ReadOptions): Sighting[] {
+  const image = options.inverted ? negative(original) : original;
+  // The family with the most bits goes first, because it is the least likely to be wrong.
+  const tables = (Object.keys(DEMANDS) as AprilFamily[]).filter((name) => families.includes(name)).map(codeTable);
+  const sightings: Sighting[] = [];
+  function examine(rough: Quad): void {
+    if (sightings.some(({ corners }) => overlaps(corners, rough) && shortestSide(rough) < 2 * shortestSide(corners)))
+      return;
+    const quad = alignPattern(image, rough, SOLID, 3);
+    for (const table of quad ? tables : []) {
+      const sighting = decode(image, quad as Quad, table);
+      if (!sighting) continue;
+      sightings.push(sighting);
+      break;
+    }
+  }
+  for (const zoom of usableZooms(image, ZOOMS, options.shrink)) {
+    const searched = zoomed(image, zoom);
+    const extremes = findExtremes(searched);
+    for (const level of LEVELS) for (const quad of findQuads(searched, extremes, level)) examine(unzoomed(quad, zoom));
+  }
+  return sightings;
+}

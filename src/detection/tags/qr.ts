@@ -1,0 +1,61 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { prepareZXingModule, type ReaderOptions, type ReadResult, readBarcodes } from 'zxing-wasm/reader';
+import type { GreyImage } from '../../imaging/image.ts';
+import { alignPattern } from './align.ts';
+import { negative, unzoomed, usableZooms, zoomed } from './scales.ts';
+import {
+  gap,
+  isConvex,
+  overlaps,
+  type Pattern,
+  type Quad,
+  type ReadOptions,
+  type Sighting,
+  shortestSide,
+} from './tag.ts';
+
+// Without the binary in hand, zxing-wasm would download it.
+const wasm = readFileSync(createRequire(import.meta.url).resolve('zxing-wasm/reader/zxing_reader.wasm'));
+prepareZXingModule({ overrides: { wasmBinary: new Uint8Array(wasm).buffer } });
+
+const ZOOMS = [1, 2, 3, 1 / 2];
+const BINARIZERS = ['LocalAverage', 'GlobalHistogram'] as const;
+const READER: ReaderOptions = { formats: ['QRCodeModel2'], tryHarder: true, tryInvert: false, textMode: 'Plain' };
+/** Cells by which alignment may move a corner. More than that means that the code is not flat. */
+const MAX_CORRECTION = 1.5;
+
+function toRgba({ width, height, data }: GreyImage): ImageData {
+  const words = Uint32Array.from(data, (grey) => grey * 0x010101 + 0xff000000);
+  return { width, height, data: new Uint8ClampedArray(words.buffer), colorSpace: 'srgb' };
+}
+
+function sightingOf(image: GreyImage, { text, position, symbol }: ReadResult, zoom: number): Sighting {
+  const { topLeft, topRight, bottomRight, bottomLeft } = position;
+  const rough: Quad = unzoomed(
+    [topLeft, topRight, bottomRight, bottomLeft].map(({ x, y }) => [x - 0.5, y - 0.5]),
+    zoom,
+  );
+  const pattern: Pattern = { side: symbol.width, cells: Uint8Array.from(symbol.data, (grey) => Number(grey === 0)) };
+  const aligned = isConvex(rough) ? alignPattern(image, rough, pattern, 12) : undefined;
+  const limit = (MAX_CORRECTION * shortestSide(rough)) / pattern.side;
+  return { id: text, corners: aligned?.every((corner, index) => gap(corner, rough[index]) <= limit) ? aligned : rough };
+}
+
+export async function readQrCodes(original: GreyImage, options: ReadOptions): Promise<Sighting[]> {
+  const image = options.inverted ? negative(original) : original;
+  const sightings: Sighting[] = [];
+  for (const zoom of usableZooms(image, ZOOMS, options.shrink)) {
+    const pixels = toRgba(zoomed(image, zoom));
+    for (const binarizer of BINARIZERS) {
+      for (const result of await readBarcodes(pixels, { ...READER, binarizer })) {
+        const sighting = sightingOf(image, result, zoom);
+        const isKnown = sightings.some(
+          ({ corners }) => overlaps(corners, sighting.corners) || overlaps(corners.toReversed(), sighting.corners),
+        );
+        if (!isKnown) sightings.push(sighting);
+      }
+    }
+  }
+  return sightings;
+}

@@ -1,0 +1,114 @@
+// What the nodes run in the detection lane. All poses are in the camera frame.
+import type { RectifiedCamera } from '../geometry/camera.ts';
+import { compose, type Transform } from '../geometry/transform.ts';
+import type { Vec2, Vec3 } from '../geometry/vector.ts';
+import { type BoxSettings, type FoundBoxes, findBoxes } from './boxes/boxes.ts';
+import { type Contents, measureContents } from './carrier/contents.ts';
+import { type CarrierSearch, findCarriers } from './carrier/detect.ts';
+import type { Carrier } from './carrier/model.ts';
+import { cloudFromDisparity, type Scene, type StereoView } from './cloud.ts';
+import type { Grasp, GraspSettings } from './grasps/grasp.ts';
+import { findGrasps, type ItemSettings } from './grasps/items.ts';
+import type { Compartment, Workspace } from './surfaces/workspace.ts';
+import { type LocatedTags, locateTags } from './tags/locate.ts';
+import { readTags } from './tags/read.ts';
+import type { Family, ReadOptions } from './tags/tag.ts';
+import type { Volume } from './volume.ts';
+
+/** A disparity image with its own camera, and the full-size pair that it was matched from. */
+export interface Shot {
+  readonly camera: RectifiedCamera;
+  readonly disparity: Float32Array;
+  readonly view: StereoView;
+  readonly down?: Vec3;
+}
+
+export interface CarrierRequest extends CarrierSearch {
+  /** Taken as it is, with no search. */
+  readonly exactPose?: Transform;
+  readonly cropDistance: number;
+}
+
+export interface FoundCarrier extends Carrier {
+  readonly contents: Contents;
+}
+
+/** Where to pick: in a carrier, or else in some volumes. */
+export interface Scope {
+  readonly volumes: readonly Volume[];
+  readonly carrier?: CarrierRequest;
+  readonly compartment?: Compartment;
+}
+
+export interface Picked<Result> {
+  /** Absent when a carrier was asked for and not found. */
+  readonly result?: Result;
+  readonly carrier?: FoundCarrier;
+  readonly hasDepth: boolean;
+  readonly carrierSeconds: number;
+  readonly pickSeconds: number;
+}
+
+const sceneOf = ({ camera, disparity, view, down }: Shot): Scene => ({
+  cloud: cloudFromDisparity(camera, disparity),
+  view,
+  down,
+});
+
+function carriersIn(scene: Scene, request: CarrierRequest, cellCount?: Vec2): FoundCarrier[] {
+  const carriers = request.exactPose
+    ? [{ model: request.model, pose: request.exactPose }]
+    : findCarriers(scene, request);
+  return carriers.map((carrier) => ({
+    ...carrier,
+    contents: measureContents(scene.cloud, carrier, request.cropDistance, cellCount),
+  }));
+}
+
+function workspaceOf({ volumes, carrier: request, compartment }: Scope, carrier: Carrier | undefined): Workspace {
+  const parts: Volume[] =
+    carrier && compartment
+      ? [{ shape: 'box', size: compartment.size, pose: compose(carrier.pose, compartment.pose) }]
+      : [];
+  return { volumes: [...volumes, ...parts], carrier, cropDistance: request?.cropDistance ?? 0 };
+}
+
+function pick<Result>(shot: Shot, scope: Scope, find: (scene: Scene, workspace: Workspace) => Result): Picked<Result> {
+  const started = performance.now();
+  const scene = sceneOf(shot);
+  const carrier = scope.carrier && carriersIn(scene, scope.carrier).at(0);
+  const located = performance.now();
+  return {
+    result: scope.carrier && !carrier ? undefined : find(scene, workspaceOf(scope, carrier)),
+    carrier,
+    hasDepth: scene.cloud.data.some(Number.isFinite),
+    carrierSeconds: scope.carrier ? (located - started) / 1000 : 0,
+    pickSeconds: (performance.now() - located) / 1000,
+  };
+}
+
+export function detectCarriers(shot: Shot, request: CarrierRequest, cellCount?: Vec2): FoundCarrier[] {
+  return carriersIn(sceneOf(shot), request, cellCount);
+}
+
+export function pickItems(shot: Shot, scope: Scope, settings: ItemSettings): Picked<Grasp[]> {
+  return pick(shot, scope, (scene, workspace) => findGrasps(scene, workspace, settings));
+}
+
+export function pickBoxes(
+  shot: Shot,
+  scope: Scope,
+  settings: BoxSettings,
+  grasping?: GraspSettings,
+): Picked<FoundBoxes> {
+  return pick(shot, scope, (scene, workspace) => findBoxes(scene, workspace, settings, grasping));
+}
+
+export async function detectTags(
+  view: StereoView,
+  families: readonly Family[],
+  options: ReadOptions,
+): Promise<LocatedTags> {
+  const left = await readTags(view.left, families, options);
+  return locateTags(view.camera, { left, right: await readTags(view.right, families, options) });
+}

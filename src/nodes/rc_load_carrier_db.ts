@@ -1,0 +1,13 @@
+import { defineNode } from '../gateway/nodes/node.ts';
+import { nothing } from '../gateway/schema/shapes.ts';
+import { CARRIER_MODEL_SERVICES, carrierModelHandlers } from './detection/carrier-models.ts';
+
+export default defineNode({
+  name: 'rc_load_carrier_db',
+  description: 'Stores the sizes of bins and other load carriers.',
+  global: true,
+  parameters: nothing,
+  status: nothing,
+  services: CARRIER_MODEL_SERVICES,
+  start: ({ gateway }) => ({ services: carrierModelHandlers(gateway) }),
+});

@@ -1,0 +1,13 @@
+import { defineNode } from '../gateway/nodes/node.ts';
+import { nothing } from '../gateway/schema/shapes.ts';
+import { REGION_2D_SERVICES, REGION_SERVICES, region2dHandlers, regionHandlers } from './detection/regions.ts';
+
+export default defineNode({
+  name: 'rc_roi_db',
+  description: 'Stores regions of interest: boxes and spheres in space, and rectangles of the image.',
+  global: true,
+  parameters: nothing,
+  status: nothing,
+  services: { ...REGION_SERVICES, ...REGION_2D_SERVICES },
+  start: ({ gateway }) => ({ services: { ...regionHandlers(gateway), ...region2dHandlers(gateway) } }),
+});

@@ -1,0 +1,112 @@
+// Judges detections against the simulator's ground truth. All poses are in the camera frame.
+import type { CarrierModel } from '../../src/detection/carrier/model.ts';
+import { spread } from '../../src/detection/outline.ts';
+import { projectLeft, type RectifiedCamera } from '../../src/geometry/camera.ts';
+import { multiply, rotate, rotationAngle, toDegrees } from '../../src/geometry/rotation.ts';
+import { apply, compose, IDENTITY, invert, type Transform } from '../../src/geometry/transform.ts';
+import { angleBetween, distance, norm, scale, type Vec2, type Vec3 } from '../../src/geometry/vector.ts';
+import { BIN, type Scene, type SceneObject, type Truth } from '../../src/sources/simulator/index.ts';
+
+export const BIN_MODEL: CarrierModel = {
+  outer: BIN.outer,
+  inner: BIN.inner,
+  rim: [BIN.rim, BIN.rim],
+  ledge: [0, 0],
+  openSide: false,
+};
+
+export interface PoseError {
+  readonly millimetres: number;
+  readonly degrees: number;
+}
+
+const shifted = (pose: Transform, translation: Vec3): Transform => compose(pose, { ...IDENTITY, translation });
+const inCamera = (scene: Scene, inWorld: Transform): Transform => compose(invert(scene.worldFromCamera), inWorld);
+
+/** Negative inside the object. */
+function signedDistance({ shape, size }: SceneObject, [x, y, z]: Vec3): number {
+  if (shape === 'sphere') return norm([x, y, z]) - size[0] / 2;
+  const beyond =
+    shape === 'cylinder'
+      ? [Math.hypot(x, y) - size[0] / 2, Math.abs(z) - size[2] / 2]
+      : [x, y, z].map((value, axis) => Math.abs(value) - size[axis] / 2);
+  return Math.hypot(...beyond.map((value) => Math.max(0, value))) + Math.min(0, Math.max(...beyond));
+}
+
+export interface GraspVerdict extends PoseError {
+  /** The nearest object is an item, the whole cup is over it, and nothing else is in the cup's way for 15 cm. */
+  readonly free: boolean;
+}
+
+export function judgeGrasp(scene: Scene, grasp: Transform, cup: number): GraspVerdict {
+  const inWorld = compose(scene.worldFromCamera, grasp);
+  const distanceTo = (object: SceneObject, point: Vec3): number =>
+    signedDistance(object, apply(compose(invert(object.worldFromObject), inWorld), point));
+  const gap = (object: SceneObject): number => Math.abs(distanceTo(object, [0, 0, 0]));
+  const [nearest, ...others] = scene.objects.toSorted((a, b) => gap(a) - gap(b));
+  const slope = (axis: Vec3): number =>
+    distanceTo(nearest, scale(axis, -1e-5)) - distanceTo(nearest, scale(axis, 1e-5));
+  const lip = spread(0, 2 * Math.PI, 12).map(
+    (angle): Vec2 => [(cup / 2) * Math.cos(angle), (cup / 2) * Math.sin(angle)],
+  );
+  const isSealed = lip.every(([x, y]) => distanceTo(nearest, [x, y, 0.005]) < 0);
+  const isClear = lip.every(([x, y]) =>
+    spread(-0.15, -0.003, 30).every((z) => others.every((other) => distanceTo(other, [x, y, z]) > 0)),
+  );
+  return {
+    millimetres: 1000 * gap(nearest),
+    degrees: toDegrees(angleBetween([slope([1, 0, 0]), slope([0, 1, 0]), slope([0, 0, 1])], [0, 0, 1])),
+    free: nearest.role === 'item' && isSealed && isClear,
+  };
+}
+
+/** A bin looks the same after half a turn. */
+export function judgeBin(scene: Scene, { rotation, translation }: Transform): PoseError {
+  const truth = inCamera(scene, scene.worldFromBin as Transform);
+  const angles = [rotation, multiply(rotation, [0, 0, 1, 0])].map((each) => rotationAngle(each, truth.rotation));
+  return { millimetres: 1000 * distance(translation, truth.translation), degrees: toDegrees(Math.min(...angles)) };
+}
+
+export interface TrueTag {
+  readonly id: string;
+  readonly size: number;
+  /** At the upper left corner. */
+  readonly pose: Transform;
+}
+
+export function trueTags(scene: Scene): TrueTag[] {
+  return scene.objects.flatMap(({ tag, worldFromObject }) => {
+    if (!tag) return [];
+    const pose = shifted(inCamera(scene, worldFromObject), [-tag.size / 2, -tag.size / 2, 0]);
+    return [{ id: tag.family === 'qr' ? tag.id : `${tag.family}_${tag.id}`, size: tag.size, pose }];
+  });
+}
+
+export interface TrueTop {
+  readonly frame: Transform;
+  readonly size: Vec2;
+  /** The share of it that the left camera sees. */
+  readonly visible: number;
+}
+
+export function trueTops(scene: Scene, camera: RectifiedCamera, { ids }: Truth): TrueTop[] {
+  return scene.objects.flatMap(({ role, size, worldFromObject }, index) => {
+    if (role !== 'item') return [];
+    const frame = shifted(inCamera(scene, worldFromObject), [0, 0, size[2] / 2]);
+    const [xs, ys] = [size[0], size[1]].map((side) => spread(0.001 - side / 2, side / 2 - 0.001, 50));
+    const seen = xs
+      .flatMap((x) => ys.map((y) => projectLeft(camera, apply(frame, [x, y, 0])).map(Math.round)))
+      .filter(([x, y]) => x >= 0 && x < camera.width && ids.data[y * camera.width + x] === index);
+    return [{ frame, size: [size[0], size[1]] as const, visible: seen.length / 2500 }];
+  });
+}
+
+/** The largest error of the two sides and the centre, in millimetres. */
+export function judgeTop(truth: TrueTop, found: { frame: Transform; size: Vec2 }): number {
+  const along = Math.cos(
+    angleBetween(rotate(found.frame.rotation, [1, 0, 0]), rotate(truth.frame.rotation, [1, 0, 0])),
+  );
+  const size = Math.abs(along) > Math.SQRT1_2 ? found.size : found.size.toReversed();
+  const sides = size.map((side, axis) => Math.abs(side - truth.size[axis]));
+  return 1000 * Math.max(...sides, distance(found.frame.translation, truth.frame.translation));
+}

@@ -1,0 +1,22 @@
+// What the detection nodes' tests share: a simulated cell, and its truth in the camera frame.
+import { fromPose } from '../../src/gateway/schema/shapes.ts';
+import type { Transform } from '../../src/geometry/transform.ts';
+import { BIN } from '../../src/sources/simulator/index.ts';
+import { type Json, type RunningCell, startCell } from '../support/cell.ts';
+
+const xyz = ([x, y, z]: readonly number[]): Json => ({ x, y, z });
+
+export const BIN_CARRIER = { id: 'bin', outer_dimensions: xyz(BIN.outer), inner_dimensions: xyz(BIN.inner) };
+export const CUP = { pose_frame: 'camera', suction_surface_length: 0.02, suction_surface_width: 0.02 };
+export const UPRIGHT = { x: 0, y: 0, z: 0, w: 1 };
+
+export const poseOf = (result: Json): Transform => fromPose(result.pose);
+export const codeOf = (response: Json): number => response.return_code.value;
+
+/** The reference simulator with its projector, and the bin's model stored. */
+export async function startPickCell(source: object = {}, config: object = {}): Promise<RunningCell> {
+  const nodes = { rc_stereomatching: { acquisition_mode: 'SingleFrameOut1' } };
+  const cell = await startCell({ source: { type: 'simulator', ...source }, nodes, ...config });
+  await cell.call('rc_load_carrier', 'set_load_carrier', { load_carrier: BIN_CARRIER });
+  return cell;
+}
