@@ -6,6 +6,8 @@ import { readText } from '../../files/read.ts';
 
 const MAX_BYTES = 1 << 20;
 const MAX_DEPTH = 32;
+/** No calibration holds such a value, and arithmetic with much larger ones overflows. */
+const MAX_MAGNITUDE = 1e12;
 
 /** A calibration file, or a section of one, whatever its syntax. Keys match in any letter case. */
 export class Document {
@@ -76,6 +78,7 @@ export class Document {
     return words.map((word) => {
       const number = parseDecimal(word);
       if (number === undefined) throw this.fault(`${name}: "${word.slice(0, 40)}" is not a number`);
+      if (Math.abs(number) > MAX_MAGNITUDE) throw this.fault(`${name}: ${number} is too large for a calibration`);
       return number;
     });
   }

@@ -96,6 +96,7 @@ test.each([
   ['an omnidirectional model', [samples.kalibr().replace('pinhole', 'omni')], /"omni" is not supported/],
   ['a decimal comma', [middlebury.replace('=120', '=120,5')], /baseline holds 2 numbers.*not a comma/],
   ['a unit after a number', [middlebury.replace('=120', '=120mm')], /"120mm" is not a number/],
+  ['an absurd angle', [samples.zed.replace('CV_HD=0.02', 'CV_HD=1e308')], /CV_HD: 1e\+308 is too large/],
   ['a key given twice', [`${middlebury}baseline=60\n`], /baseline is given twice/],
   ['a negative baseline', [middlebury.replace('=120', '=-120')], /must be above 0/],
   ['a transposed matrix', [middlebury.replace('700 0 640; 0 700 360; 0 0', '700 0 0; 0 700 0; 640 360')], /transposed/],
