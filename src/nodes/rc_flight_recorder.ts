@@ -13,7 +13,7 @@ export default defineNode({
   global: true,
   parameters: z.object({
     keep_last: count.default(10).describe('How many successful jobs are kept. 0 spares an SD card.'),
-    keep_failed: count.default(100).describe('How many failed jobs are kept.'),
+    keep_failed: count.default(100).describe('How many failed jobs with images are kept, and as many without.'),
     max_size: megabytes.default(500).describe('The most that all entries may take; successful ones go first.'),
     min_free: megabytes.default(200).describe('Recording pauses while the disk has less than this free.'),
   }),

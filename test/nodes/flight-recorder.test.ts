@@ -3,6 +3,9 @@ import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
+import { createClock } from '../../src/clock.ts';
+import { FlightRecorder } from '../../src/nodes/flights/recorder.ts';
+import { plain } from '../sources/recording/folders.ts';
 import { startCell } from '../support/cell.ts';
 import { stereogate } from '../support/cli.ts';
 import { scratch } from '../support/scratch.ts';
@@ -103,4 +106,23 @@ test('a full disk stops the recorder and nothing else', async () => {
   await cell.set('rc_flight_recorder', { min_free: 1 });
   await cell.job(1);
   expect(await ids(cell)).toEqual(['000001-ok']);
+});
+
+test('in a burst, successful jobs are skipped first, and failures without images displace none with', async () => {
+  const folder = scratch();
+  const recorder = new FlightRecorder({
+    clock: createClock(),
+    camera: { taken: { on: () => {} }, optics: {} },
+    store: { path: () => folder, names: () => [], inOrder: (work) => work() },
+    problems: { set: (_key, message) => expect(message).toBeUndefined() },
+  });
+  const frame = { raw: { left: plain(1), right: plain(2), exposureStart: 1n } };
+  const bounds = { keep_last: 1, keep_failed: 1, max_size: 10, min_free: 0 };
+  const end = (error, frames) => recorder.record({ result: { error }, frames }, bounds);
+  end(-4, [frame]);
+  for (let count = 0; count < 40; count++) end(0, [frame]);
+  for (let count = 0; count < 3; count++) end(-4, []);
+  await recorder.settled();
+  expect(recorder.skipped).toBe(12);
+  expect(readdirSync(folder).sort()).toEqual(['000001-failed', '000029-ok', '000032-failed']);
 });

@@ -1,10 +1,11 @@
+import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { NotFoundError } from '../../errors.ts';
 import { MEGABYTE, requireFreeSpace } from '../../files/disk.ts';
 import { TEMPORARY_SUFFIX } from '../../files/write.ts';
 import type { StereoCalibration } from '../../geometry/camera.ts';
-import { RecordingWriter } from '../../sources/recording/writer.ts';
+import { imageName, RecordingWriter } from '../../sources/recording/writer.ts';
 import type { RawPair } from '../../sources/source.ts';
 import { ENTRY_FILE, type Entry, STATE_FOLDER } from './entry.ts';
 
@@ -28,7 +29,8 @@ export interface Flight {
 export interface Stored {
   /** The folder's name. It tells order and outcome, so that even a damaged entry is cleared away in its turn. */
   readonly id: string;
-  readonly failed: boolean;
+  /** A `blind` job failed before it had images. An outage makes many, which must not crowd out the others. */
+  readonly kind: 'ok' | 'blind' | 'failed';
   readonly bytes: number;
 }
 
@@ -89,15 +91,19 @@ export class Archive {
   }
 
   private async prune({ keep_last, keep_failed, max_size }: Bounds): Promise<void> {
-    const [good, failed] = [false, true].map((wanted) => this.entries.filter((entry) => entry.failed === wanted));
-    const surplus = [...good.splice(0, good.length - keep_last), ...failed.splice(0, failed.length - keep_failed)];
-    for (const { id } of surplus) await this.remove(id);
-    for (const { id } of [...good, ...failed]) if (this.bytes > max_size * MEGABYTE) await this.remove(id);
+    const kept: Stored[] = [];
+    for (const [kind, limit] of Object.entries({ ok: keep_last, blind: keep_failed, failed: keep_failed })) {
+      const entries = this.entries.filter((entry) => entry.kind === kind);
+      for (const { id } of entries.splice(0, entries.length - limit)) await this.remove(id);
+      kept.push(...entries);
+    }
+    for (const { id } of kept) if (this.bytes > max_size * MEGABYTE) await this.remove(id);
   }
 
   private async list(id: string): Promise<void> {
     const bytes = await sizeOf(join(this.folder, id)).catch(() => 0);
-    this.entries.push({ id, failed: id.endsWith('failed'), bytes });
+    const failure = existsSync(join(this.folder, id, 'left', imageName(0))) ? 'failed' : 'blind';
+    this.entries.push({ id, kind: id.endsWith('ok') ? 'ok' : failure, bytes });
     this.lastNumber = numberOf(id);
   }
 
