@@ -1,0 +1,1 @@
+export const secondsBetween = (from: bigint, to: bigint): number => Number(to - from) / 1e9;
