@@ -1,0 +1,13 @@
+import { z } from 'zod';
+import { defineAdapter } from '../../src/gateway/interfaces/adapter.ts';
+import { routes } from './routes.ts';
+import { StreamSender } from './sender.ts';
+
+export default defineAdapter({
+  name: 'streams',
+  description: 'Pose, motion and IMU as protobuf over UDP, to destinations set over REST. On whenever REST is.',
+  settings: z.strictObject({}),
+  onWith: 'rest',
+  routes,
+  create: (_, link) => new StreamSender(link),
+});
