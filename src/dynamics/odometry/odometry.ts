@@ -258,7 +258,7 @@ export class Odometry {
     const view = viewpoint(this.camera, pose);
     return this.tracks.map(({ point }) => {
       const depth = depthFromDisparity(this.camera, project(view, point)?.disparity ?? Number.NaN);
-      return depth < MAX_DEPTH ? depth : MAX_DEPTH;
+      return Number.isNaN(depth) ? MAX_DEPTH : Math.min(depth, MAX_DEPTH);
     });
   }
 }
