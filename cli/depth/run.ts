@@ -103,18 +103,18 @@ function unknownCamera({ width, height }: Image): RectifiedCamera {
 
 async function timeMatches(request: MatchRequest, repeat?: number): Promise<{ map: DepthMap; milliseconds: number }> {
   const times: number[] = [];
-  const timedMatch = async (): Promise<DepthMap> => {
+  const timedMatch = async (spent?: DepthMap): Promise<DepthMap> => {
     const start = performance.now();
-    const { depth } = await match(request);
+    const { depth } = await match({ ...request, spent });
     times.push(performance.now() - start);
     return depth;
   };
   const warm = performance.now() + WARM_UP.milliseconds;
   let map = await timedMatch();
   if (repeat !== undefined) {
-    while (times.length < WARM_UP.matches && performance.now() < warm) await timedMatch();
+    while (times.length < WARM_UP.matches && performance.now() < warm) map = await timedMatch(map);
     times.length = 0;
-    while (times.length < repeat) map = await timedMatch();
+    while (times.length < repeat) map = await timedMatch(map);
   }
   return { map, milliseconds: median(times) };
 }

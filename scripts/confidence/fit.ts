@@ -13,7 +13,7 @@ import { simulateExample } from '../../test/stereo/support/simulated.ts';
 import { fitModel, type Sample } from './network.ts';
 
 /** The largest value of each kind of evidence, in the order of src/kernels/stereo/evidence.ts. */
-const RING_LIMITS = [8, 8, 8, 192, 192, 248, 248];
+const RING_LIMITS = [8, 8, 192, 192, 248, 248];
 const LIMITS = [31, 255, 61, ...RING_LIMITS, ...RING_LIMITS];
 const SAMPLES_PER_PAIR = 80_000;
 const SAMPLES_PER_SIMULATION = 30_000;
@@ -40,7 +40,7 @@ function collect({ pair, truth, maxDisparity }: Example, count: number): Sample[
 
 // The photographs have little noise and no projector, so simulated cells add both.
 const simulations = [false, true].flatMap((lit) => [
-  simulateExample(binScene({ seed: 101 }), { lit }),
+  simulateExample(binScene({ seed: 101, plainShare: 0.8 }), { lit }),
   simulateExample(palletScene({ seed: 102 }), { lit, width: 640 }),
 ]);
 const photographs = await Promise.all(FITTING_PAIRS.map(readExample));
@@ -55,7 +55,7 @@ writeFileSync(
   `// Written by scripts/confidence/fit.ts.
 
 /**
- * A column per hidden unit. The rows are the units' biases, their weights for each of the 17 kinds of evidence, and
+ * A column per hidden unit. The rows are the units' biases, their weights for each of the 15 kinds of evidence, and
  * their weights in the log-odds and in the error, in units of 2⁻¹⁵. The last row holds those two outputs' biases.
  */
 export const CONFIDENCE_MODEL: readonly (readonly number[])[] = [

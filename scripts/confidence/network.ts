@@ -10,7 +10,7 @@ export interface Sample {
 }
 
 // As in the kernel.
-const UNITS = 12;
+const UNITS = 8;
 const OUTPUT_ONE = 256;
 const ERROR_STEPS = { min: 2, max: 8 };
 const I16_MAX = 32767;
@@ -24,18 +24,18 @@ const LEARNING_RATE = 0.01;
 const WEIGHT_DECAY = 3e-4;
 
 /** Each unit has a bias and a weight per input; each of the two outputs, odds and error, a bias and one per unit. */
-type Layer = Float64Array[];
+type Layer = number[][];
 
 const createLayer = (rows: number, inputs: number, draw: () => number): Layer =>
-  Array.from({ length: rows }, () => Float64Array.from({ length: 1 + inputs }, draw));
+  Array.from({ length: rows }, () => Array.from({ length: 1 + inputs }, draw));
 
-function weigh(row: Float64Array, inputs: Float64Array): number {
+function weigh(row: number[], inputs: number[]): number {
   let sum = row[0];
   for (let index = 0; index < inputs.length; index++) sum += row[index + 1] * inputs[index];
   return sum;
 }
 
-function accumulate(row: Float64Array, slope: number, inputs: Float64Array): void {
+function accumulate(row: number[], slope: number, inputs: number[]): void {
   row[0] += slope;
   for (let index = 0; index < inputs.length; index++) row[index + 1] += slope * inputs[index];
 }
@@ -46,8 +46,8 @@ interface Network {
 }
 
 /** Cross-entropy for the odds, and a squared loss for the error. */
-function backPropagate({ hidden, outputs }: Network, gradient: Network, inputs: Float64Array, miss: number): void {
-  const units = Float64Array.from(hidden, (row) => Math.max(weigh(row, inputs), 0));
+function backPropagate({ hidden, outputs }: Network, gradient: Network, inputs: number[], miss: number): void {
+  const units = hidden.map((row) => Math.max(weigh(row, inputs), 0));
   const [logOdds, error] = outputs.map((row) => weigh(row, units));
   const tolerance = 3 * ERROR_STEP * clamp(Math.floor(error), ERROR_STEPS.min, ERROR_STEPS.max);
   const wanted = (ERROR_PER_MISS * Math.min(miss, 3 * ERROR_STEP * ERROR_STEPS.max)) / ERROR_STEP;
@@ -62,7 +62,7 @@ function backPropagate({ hidden, outputs }: Network, gradient: Network, inputs: 
 }
 
 /** By Adam (Kingma and Ba 2015), with a rate that falls to zero. */
-function train(inputs: readonly Float64Array[], samples: readonly Sample[]): Network {
+function train(inputs: readonly number[][], samples: readonly Sample[]): Network {
   const random = createRandom(1);
   const create = (draw: () => number): Network => ({
     hidden: createLayer(UNITS, inputs[0].length, draw),
@@ -96,8 +96,8 @@ export function fitModel(samples: readonly Sample[], limits: readonly number[]):
   const columns = limits.map((_, kind) => samples.map(({ evidence }) => evidence[kind]));
   const means = columns.map(mean);
   const spreads = columns.map((values, kind) => rootMeanSquare(values.map((value) => value - means[kind])));
-  const standardise = ({ evidence }: Sample): Float64Array =>
-    Float64Array.from(evidence, (value, kind) => (value - means[kind]) / spreads[kind]);
+  const standardise = ({ evidence }: Sample): number[] =>
+    Array.from(evidence, (value, kind) => (value - means[kind]) / spreads[kind]);
   const { hidden, outputs } = train(samples.map(standardise), samples);
 
   const units = hidden.map(([bias, ...standardWeights], unit) => {

@@ -34,22 +34,32 @@ export class Matcher {
     return this.layout;
   }
 
-  /** Refines, rates and filters what the latest `search` found. */
-  finish(layout: Layout, filters: Filters): DisparityMap {
+  /** Refines, rates and filters what the latest `search` found. The result uses the arrays of `spent`, if they fit. */
+  finish(layout: Layout, filters: Filters, spent?: DisparityMap): DisparityMap {
     this.run(layout, filterStages(layout, MODEL_ADDRESS, filters));
     const { buffer } = this.crew.memory;
     const { width, height } = layout.levels[0];
     const { result } = layout;
-    return {
-      width,
-      height,
-      disparity: new Float32Array(buffer, result.disparity, width * height).slice(),
-      confidence: new Uint8Array(buffer, result.confidence, width * height).slice(),
-      error: new Uint8Array(buffer, result.error, width * height).slice(),
-    };
+    const pixels = width * height;
+    const map = spent?.disparity.length === pixels ? { ...spent, width, height } : createMap(width, height);
+    map.disparity.set(new Float32Array(buffer, result.disparity, pixels));
+    map.confidence.set(new Uint8Array(buffer, result.confidence, pixels));
+    map.error.set(new Uint8Array(buffer, result.error, pixels));
+    return map;
   }
 
   private run({ end, levels }: Layout, stages: Stage[]): void {
     this.crew.run(stages, end, levels[0].width);
   }
+}
+
+function createMap(width: number, height: number): DisparityMap {
+  const pixels = width * height;
+  return {
+    width,
+    height,
+    disparity: new Float32Array(pixels),
+    confidence: new Uint8Array(pixels),
+    error: new Uint8Array(pixels),
+  };
 }

@@ -17,6 +17,8 @@ export interface MatchRequest extends PlanRequest {
   readonly unlit?: Pair<GreyImage>;
   /** The result is the same for any number. More than MAX_THREADS are not used. */
   readonly threads: number;
+  /** An earlier result that the caller is done with. Its arrays are overwritten, and nothing is allocated. */
+  readonly spent?: DisparityMap;
 }
 
 export interface MatchResult {
@@ -50,14 +52,14 @@ export async function match(request: MatchRequest): Promise<MatchResult> {
 
   const start = performance.now();
   let searching = 0;
-  const shoot = (images: Pair<GreyImage>, { geometry, filters }: MatchPlan): DisparityMap => {
+  const shoot = (images: Pair<GreyImage>, { geometry, filters }: MatchPlan, spent?: DisparityMap): DisparityMap => {
     const before = performance.now();
     const layout = matcher.search(images, geometry);
     searching += performance.now() - before;
-    return matcher.finish(layout, filters);
+    return matcher.finish(layout, filters, spent);
   };
   const pair = averagePairs(pairs);
-  const map = shoot(pair, plan);
+  const map = shoot(pair, plan, request.spent);
   if (settings.double_shot) {
     if (unlit) fillFrom(map, shoot(unlit, plan), 1);
     else fillFrom(map, shoot(pair, planMatch(request, 2 * plan.geometry.factor)), 2);

@@ -2,34 +2,34 @@
 const WEIGHTS = 16;
 export const ENTRY_BYTES = 32;
 
-/** Where a value is invalid, its weight becomes 0. */
-export function castVote(entry: usize, values: v128, weights: v128): void {
+/** Where a value is invalid, its weight becomes 0. Returns the weights that count. */
+export function castVote(entry: usize, values: v128, weights: v128): v128 {
+  const counted = v128.andnot(weights, i16x8.shr_s(values, 15));
   v128.store(entry, values);
-  v128.store(entry, v128.andnot(weights, i16x8.shr_s(values, 15)), WEIGHTS);
+  v128.store(entry, counted, WEIGHTS);
+  return counted;
 }
 
 /** The total weight of the values above `limit`. */
-export function weightAbove(ballot: usize, end: usize, limit: v128): v128 {
+export function weightAbove(entry: usize, end: usize, limit: v128): v128 {
   let total = i16x8.splat(0);
-  for (let entry = ballot; entry < end; entry += ENTRY_BYTES) {
+  do {
     total = i16x8.add(total, v128.and(i16x8.gt_s(v128.load(entry), limit), v128.load(entry, WEIGHTS)));
-  }
+    entry += ENTRY_BYTES;
+  } while (entry < end);
   return total;
 }
 
-/** The lowest value with at most half of the weight above it, by bisection. INVALID where all values are. */
-export function weightedMedian(ballot: usize, end: usize): v128 {
+/** The lowest value with at most `half` of the weight above it, by bisection. Only the lanes in `wanted` get one. */
+export function weightedMedian(ballot: usize, end: usize, half: v128, wanted: v128): v128 {
   let low = v128.load(ballot);
   let high = low;
-  let total = i16x8.splat(0);
   for (let entry = ballot; entry < end; entry += ENTRY_BYTES) {
     // INVALID is the largest value when unsigned and the smallest when signed, so it drops out of both.
     low = i16x8.min_u(low, v128.load(entry));
     high = i16x8.max_s(high, v128.load(entry));
-    total = i16x8.add(total, v128.load(entry, WEIGHTS));
   }
-  const half = i16x8.shr_u(total, 1);
-  while (v128.any_true(i16x8.gt_s(high, low))) {
+  while (v128.any_true(v128.and(wanted, i16x8.gt_s(high, low)))) {
     const middle = i16x8.add(low, i16x8.shr_u(i16x8.sub(high, low), 1));
     const tooLow = i16x8.gt_s(weightAbove(ballot, end, middle), half);
     low = v128.bitselect(i16x8.sub(middle, tooLow), low, tooLow);

@@ -1,43 +1,57 @@
-import { Level, TILE } from './level';
-import { DISPARITY, MAX_CANDIDATES, SLOT_BYTES, Tile } from './tile';
+import { INVALID, Level, TILE } from './level';
+import { candidatesOf, MAX_CANDIDATES, Tile } from './tile';
 
 /** Coarse pixels around a tile whose winners count too: an edge or a thin part may lie a little off there. */
 const REACH = 2;
 /** Disparities to either side of twice a coarse winner. */
 const BAND = 2;
 
-function addCandidate(tile: Tile, disparity: i32): void {
-  store<i32>(tile.endSlot, disparity, DISPARITY);
-  tile.endSlot += SLOT_BYTES;
+/** Appends the disparities from `first` to `last`, as far as there is room. */
+function addCandidates(tile: Tile, first: i32, last: i32): void {
+  let count = tile.count;
+  for (let disparity = first; disparity <= last && count < MAX_CANDIDATES; disparity++) {
+    store<u16>(candidatesOf(tile) + 2 * count++, disparity);
+  }
+  tile.count = count;
 }
 
-/** Sets one byte per disparity that won anywhere in or around the tile. Invalid pixels mark the byte before. */
+/** Invalid winners mark a place before the marks. */
+function markFour(marks: usize, winners: usize): void {
+  store<u8>(marks + load<i16>(winners), -1);
+  store<u8>(marks + load<i16>(winners, 2), -1);
+  store<u8>(marks + load<i16>(winners, 4), -1);
+  store<u8>(marks + load<i16>(winners, 6), -1);
+}
+
+/** Sets one byte per disparity that won anywhere in or around the tile. */
 function markCoarseWinners(coarser: Level, tile: Tile, marks: usize): void {
   const side = TILE / 2 + 2 * REACH;
-  memory.fill(marks, 0, coarser.maxDisparity + 1);
-  let row = coarser.winner + 2 * ((tile.y / 2 - REACH) * coarser.stride + tile.x / 2 - REACH);
-  for (let y = 0; y < side; y++, row += 2 * coarser.stride) {
-    for (let x = 0; x < side; x++) store<u8>(marks + max(<i32>load<i16>(row + 2 * x), -1), 1);
+  const stride = coarser.stride;
+  for (let at = coarser.maxDisparity & -16; at >= 0; at -= 16) v128.store(marks + at, i8x16.splat(0));
+  let row = coarser.winner + 2 * ((tile.y / 2 - REACH) * stride + tile.x / 2 - REACH);
+  for (let y = 0; y < side; y++, row += 2 * stride) {
+    for (let x = 0; x < side; x += 4) markFour(marks, row + 2 * x);
   }
 }
 
-/** Fills the tile's slots with the disparities worth testing. A single coarse pixel is enough to nominate one. */
+/** Lists the disparities worth testing in the tile. A single coarse pixel is enough to nominate one. */
 export function chooseCandidates(level: Level, tile: Tile, work: usize): void {
-  tile.endSlot = tile.firstSlot;
+  tile.count = 0;
   // Past this, the whole tile would lie left of the right image.
   const last = min(level.maxDisparity, tile.x + TILE - 1);
   const coarser = level.coarser;
   if (!coarser) {
-    for (let disparity = level.minDisparity; disparity <= last; disparity++) addCandidate(tile, disparity);
+    addCandidates(tile, level.minDisparity, last);
     return;
   }
-  const marks = work + 1;
+  const marks = work - INVALID;
   markCoarseWinners(coarser, tile, marks);
-  const full = tile.firstSlot + MAX_CANDIDATES * SLOT_BYTES;
   let next = level.minDisparity;
-  for (let coarse = coarser.minDisparity; coarse <= coarser.maxDisparity; coarse++) {
-    if (!load<u8>(marks + coarse)) continue;
-    const end = min(2 * coarse + BAND, last);
-    for (next = max(next, 2 * coarse - BAND); next <= end && tile.endSlot < full; next++) addCandidate(tile, next);
+  for (let block = 0; block <= coarser.maxDisparity; block += 16) {
+    for (let bits = i8x16.bitmask(v128.load(marks + block)); bits !== 0; bits &= bits - 1) {
+      const centre = 2 * (block + ctz(bits));
+      addCandidates(tile, max(next, centre - BAND), min(centre + BAND, last));
+      next = max(next, centre + BAND + 1);
+    }
   }
 }

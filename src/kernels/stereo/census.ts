@@ -81,30 +81,35 @@ function slopes(at: usize, stride: i32): v128 {
   return v128.xor(i8x16.narrow_i16x8_s(eightSlopes(at, stride), eightSlopes(at + 8, stride)), i8x16.splat(-128));
 }
 
-/** Describes the tile at (x, y) for costs in `rows` rows. */
+/** Describes the tile at (x, y) for costs in `rows` rows. The coarsest level gets the first ring only, and no mask. */
 export function describeLeft(level: Level, x: i32, y: i32, rows: i32, out: usize): void {
   const stride = level.stride;
+  const isFine = level.coarser !== null;
   let at = level.left + (y - 1) * stride + x;
   for (let row = -1; row <= rows; row++, at += stride, out += LEFT_ROW) {
-    for (let ring = 0; ring < 3; ring++) {
-      v128.store(out + 16 * ring, ringBits(at, ring + 1, (ring + 1) * stride), LEFT_BITS);
-      v128.store(out + 16 * ring, ringMask(at, ring + 1, (ring + 1) * stride), LEFT_MASKS);
-    }
+    v128.store(out, ringBits(at, 1, stride), LEFT_BITS);
     v128.store(out, slopes(at, stride), LEFT_SLOPE);
+    if (!isFine) continue;
+    v128.store(out, ringBits(at, 2, 2 * stride), LEFT_BITS + 16);
+    v128.store(out, ringBits(at, 3, 3 * stride), LEFT_BITS + 32);
+    for (let ring = 1; ring <= 3; ring++)
+      v128.store(out + 16 * (ring - 1), ringMask(at, ring, ring * stride), LEFT_MASKS);
   }
+}
+
+function describeRing(row: usize, pixels: i32, radius: i32, down: i32, out: usize): void {
+  for (let x = 0; x < pixels; x += TILE) v128.store(out + x, inline.always(ringBits(row + x, radius, down)));
 }
 
 /** Describes the row of tiles at y for costs in `rows` rows. Pixel (0, y - 1) lands at `out + TILE`. */
 export function describeRight(level: Level, y: i32, rows: i32, out: usize): void {
   const stride = level.stride;
-  const end = level.width + TILE;
+  const pixels = TILE + level.width;
+  const rings = level.coarser ? 3 : 1;
   let start = level.right + (y - 1) * stride - TILE;
   for (let row = -1; row <= rows; row++, start += stride, out += stride) {
-    for (let x = 0; x < end; x += TILE) {
-      for (let ring = 0; ring < 3; ring++) {
-        v128.store(out + x + ring * RIGHT_PLANE, ringBits(start + x, ring + 1, (ring + 1) * stride));
-      }
-      v128.store(out + x, slopes(start + x, stride), 3 * RIGHT_PLANE);
-    }
+    for (let ring = 1; ring <= rings; ring++)
+      describeRing(start, pixels, ring, ring * stride, out + (ring - 1) * RIGHT_PLANE);
+    for (let x = 0; x < pixels; x += TILE) v128.store(out + x, slopes(start + x, stride), 3 * RIGHT_PLANE);
   }
 }

@@ -1,11 +1,11 @@
 // Rates each pixel with a network of one hidden layer, in 16-bit integers. `src/stereo/confidence-model.ts` describes
 // its weights; here each is repeated across a vector.
-import { EVIDENCE_KINDS, gatherEvidence } from './evidence';
+import { EVIDENCE_BYTES, EVIDENCE_KINDS, gatherEvidence } from './evidence';
 import { INVALID, Surface, TILE } from './level';
-import { clamp16, divide16, load16, store16, storeNarrow, widen } from './vectors';
+import { addProduct, clamp16, divide16, load16, store16, storeNarrow, widen } from './vectors';
 
-const UNITS = 12;
-/** Units that are summed together, each in a register of its own. */
+const UNITS = 8;
+/** Units that are summed together, each in two registers. */
 const GROUP = 4;
 // The model has a row of UNITS weights for the biases, for each kind of evidence and for each output, then the
 // outputs' biases.
@@ -20,37 +20,44 @@ const MAX_LOG_ODDS: i16 = 8 * 256;
 const MIN_ERROR: i16 = 2;
 const MAX_ERROR: i16 = 8;
 
-function addProduct(sum: v128, input: v128, weight: v128): v128 {
-  return i16x8.add(sum, i16x8.mul(input, weight));
+function storeRectified(at: usize, first: v128, second: v128): void {
+  v128.store(at, i16x8.max_s(first, i16x8.splat(0)));
+  v128.store(at, i16x8.max_s(second, i16x8.splat(0)), ROW);
 }
 
-/** Writes the activations of GROUP units for eight pixels. */
+/** Writes the activations of GROUP units: a row for the first eight pixels and one for the second. */
 function activateGroup(weights: usize, evidence: usize, out: usize): void {
-  let a = v128.load(weights);
-  let b = v128.load(weights, 16);
-  let c = v128.load(weights, 32);
-  let d = v128.load(weights, 48);
-  for (let at = evidence; at < evidence + 16 * EVIDENCE_KINDS; at += 16) {
+  const end = evidence + 16 * EVIDENCE_KINDS;
+  let a1 = v128.load(weights);
+  let b1 = v128.load(weights, 16);
+  let c1 = v128.load(weights, 32);
+  let d1 = v128.load(weights, 48);
+  let a2 = a1;
+  let b2 = b1;
+  let c2 = c1;
+  let d2 = d1;
+  do {
     weights += ROW;
-    const input = widen(at);
-    a = addProduct(a, input, v128.load(weights));
-    b = addProduct(b, input, v128.load(weights, 16));
-    c = addProduct(c, input, v128.load(weights, 32));
-    d = addProduct(d, input, v128.load(weights, 48));
-  }
-  const zero = i16x8.splat(0);
-  v128.store(out, i16x8.max_s(a, zero));
-  v128.store(out, i16x8.max_s(b, zero), 16);
-  v128.store(out, i16x8.max_s(c, zero), 32);
-  v128.store(out, i16x8.max_s(d, zero), 48);
-}
-
-function output(activations: usize, weights: usize, bias: v128): v128 {
-  let sum = bias;
-  for (let at = 0; at < ROW; at += 16) {
-    sum = i16x8.add_sat_s(sum, i16x8.q15mulr_sat_s(v128.load(activations + at), v128.load(weights + at)));
-  }
-  return sum;
+    const first = widen(evidence);
+    const second = widen(evidence + 8);
+    const a = v128.load(weights);
+    a1 = addProduct(a1, first, a);
+    a2 = addProduct(a2, second, a);
+    const b = v128.load(weights, 16);
+    b1 = addProduct(b1, first, b);
+    b2 = addProduct(b2, second, b);
+    const c = v128.load(weights, 32);
+    c1 = addProduct(c1, first, c);
+    c2 = addProduct(c2, second, c);
+    const d = v128.load(weights, 48);
+    d1 = addProduct(d1, first, d);
+    d2 = addProduct(d2, second, d);
+    evidence += 16;
+  } while (evidence < end);
+  storeRectified(out, a1, a2);
+  storeRectified(out + 16, b1, b2);
+  storeRectified(out + 32, c1, c2);
+  storeRectified(out + 48, d1, d2);
 }
 
 /** 255 / (1 + e⁻ᶻ), with e⁻ᶻ as (1 − z/64)⁶⁴. Odds below even give 0, because no `minconf` keeps them. */
@@ -61,26 +68,45 @@ function probability(logOdds: v128): v128 {
   return v128.andnot(i16x8.sub(i16x8.splat(255), doubt), i16x8.shr_s(logOdds, 15));
 }
 
+/** Writes eight pixels' log-odds, and their error in steps. */
+function weighUnits(model: usize, activations: usize, logOdds: usize, errors: usize): void {
+  let odds = v128.load(model, OUTPUT_BIASES);
+  let error = v128.load(model, OUTPUT_BIASES + 16);
+  let at = 0;
+  do {
+    const activation = v128.load(activations + at);
+    odds = i16x8.add_sat_s(odds, i16x8.q15mulr_sat_s(activation, v128.load(model + at, ODDS_ROW)));
+    error = i16x8.add_sat_s(error, i16x8.q15mulr_sat_s(activation, v128.load(model + at, ERROR_ROW)));
+    at += 16;
+  } while (at < ROW);
+  v128.store(logOdds, odds);
+  storeNarrow(errors, clamp16(i16x8.shr_s(error, OUTPUT_BITS), MIN_ERROR, MAX_ERROR));
+}
+
 /** Writes a row's confidence and error, and invalidates the disparities below `minConfidence`. */
-export function rateRow(surface: Surface, y: i32, model: usize, minConfidence: i16, evidence: usize): void {
-  const activations = evidence + 16 * EVIDENCE_KINDS;
+export function rateRow(surface: Surface, y: i32, model: usize, minConfidence: i16, work: usize): void {
+  const activations = work + EVIDENCE_BYTES;
+  const logOdds = activations + 2 * ROW;
+  const width = surface.level.width;
   const start = y * surface.level.stride;
-  for (let x = 0; x < surface.level.width; x += 8) {
-    const pixel = start + x;
-    if (x % TILE === 0) gatherEvidence(surface, pixel, evidence);
-    for (let at = 0; at < ROW; at += 16 * GROUP) activateGroup(model + at, evidence + (x % TILE), activations + at);
-    const confidence = probability(output(activations, model + ODDS_ROW, v128.load(model, OUTPUT_BIASES)));
-    const error = i16x8.shr_s(
-      output(activations, model + ERROR_ROW, v128.load(model, OUTPUT_BIASES + 16)),
-      OUTPUT_BITS,
-    );
+  for (let x = 0; x < width; x += TILE) {
+    if (!v128.any_true(v128.load(surface.trust + start + x))) continue;
+    gatherEvidence(surface, start + x, work);
+    for (let at = 0; at < ROW; at += 16 * GROUP) activateGroup(model + at, work, activations + at);
+    weighUnits(model, activations, logOdds + 2 * x, surface.error + start + x);
+    weighUnits(model, activations + ROW, logOdds + 2 * x + 16, surface.error + start + x + 8);
+  }
+  // Apart from the loop above, the long chains of these squarings overlap in the processor.
+  let x = 0;
+  do {
+    const confidence = probability(load16(logOdds, x));
     const isDoubtful = i16x8.lt_s(confidence, i16x8.splat(minConfidence));
     store16(
       surface.disparity,
-      pixel,
-      v128.bitselect(i16x8.splat(INVALID), load16(surface.disparity, pixel), isDoubtful),
+      start + x,
+      v128.bitselect(i16x8.splat(INVALID), load16(surface.disparity, start + x), isDoubtful),
     );
-    storeNarrow(surface.confidence + pixel, confidence);
-    storeNarrow(surface.error + pixel, clamp16(error, MIN_ERROR, MAX_ERROR));
-  }
+    storeNarrow(surface.confidence + start + x, confidence);
+    x += 8;
+  } while (x < width);
 }

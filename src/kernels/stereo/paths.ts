@@ -1,60 +1,14 @@
 // Semi-global aggregation (Hirschmüller 2008) with one pixel per lane: 16 parallel paths cross a tile together, so no
 // minimum is ever taken across lanes. Horizontal paths run on the transposed tile.
+import { enter, leave, STATE_BYTES } from './front';
 import { Level, TILE } from './level';
-import {
-  COSTS,
-  disparityOf,
-  MAX_CANDIDATES,
-  PATH,
-  RUN_UP,
-  SLOT_BYTES,
-  SUMS,
-  Tile,
-  TURNED_COSTS,
-  TURNED_SUMS,
-} from './tile';
-import { distance8, transpose } from './vectors';
+import { slopePenalty, writeJumpPenalties } from './penalties';
+import { RUN_UP, SLOT_BYTES, SUMS, Tile } from './tile';
+import { transpose } from './vectors';
 
-/** P1: the penalty for moving to the next candidate. */
-const SLOPE_PENALTY: i8 = 20;
-/** P2: the penalty for any other move. It falls by 2 per grey level of contrast, as depth edges are mostly visible. */
-const MAX_JUMP_PENALTY: i8 = 70;
-const MIN_JUMP_PENALTY: i8 = 12;
-
-// A front carries the paths' costs from one tile to the next, whose candidates may differ. Each entry is a vector and,
-// at FRONT_DISPARITY, its disparity; the last has the largest i32.
-const FRONT_DISPARITY = 16;
-const FRONT_ENTRY = 32;
-export const FRONT_BYTES = (MAX_CANDIDATES + 1) * FRONT_ENTRY;
-
-export function clearFront(front: usize): void {
-  store<i32>(front, i32.MAX_VALUE, FRONT_DISPARITY);
-}
-
-/** A candidate that the last tile did not have can only be reached by a jump or from its neighbours. */
-function enter(front: usize, tile: Tile): void {
-  const unreachable = i8x16.splat(-1);
-  for (let slot = tile.firstSlot; slot < tile.endSlot; slot += SLOT_BYTES) {
-    const disparity = disparityOf(slot);
-    while (load<i32>(front, FRONT_DISPARITY) < disparity) front += FRONT_ENTRY;
-    v128.store(slot, load<i32>(front, FRONT_DISPARITY) === disparity ? v128.load(front) : unreachable, PATH);
-  }
-  v128.store(tile.endSlot, unreachable, PATH);
-}
-
-function leave(tile: Tile, front: usize, lowest: v128): void {
-  for (let slot = tile.firstSlot; slot < tile.endSlot; slot += SLOT_BYTES, front += FRONT_ENTRY) {
-    v128.store(front, i8x16.sub(v128.load(slot, PATH), lowest));
-    store<i32>(front, disparityOf(slot), FRONT_DISPARITY);
-  }
-  clearFront(front);
-}
-
-function jumpPenalties(pixels: usize, before: usize): v128 {
-  const contrast = distance8(v128.load(pixels), v128.load(before));
-  const lowered = i8x16.sub_sat_u(i8x16.splat(MAX_JUMP_PENALTY), i8x16.add_sat_u(contrast, contrast));
-  return i8x16.max_u(lowered, i8x16.splat(MIN_JUMP_PENALTY));
-}
+// Offsets in `work`, which starts with the paths' state.
+const JUMPS = STATE_BYTES;
+const JUMPS_BY_ROW = JUMPS + 16 * TILE;
 
 /** What a step does with its result. Each call names one outright, so inlining removes the test. */
 enum Sums {
@@ -63,90 +17,72 @@ enum Sums {
   Add = 2,
 }
 
-/** Advances 16 paths by one pixel, and returns their new lowest costs. `costs` and `sums` are offsets in a slot. */
-function step(firstSlot: usize, endSlot: usize, costs: i32, sums: i32, use: Sums, lowest: v128, jump: v128): v128 {
-  const slope = i8x16.splat(SLOPE_PENALTY);
+/** Advances 16 paths by one pixel, and returns their new lowest costs. */
+function step(state: usize, endState: usize, costs: usize, use: Sums, lowest: v128, slope: v128, jump: v128): v128 {
   let below = i8x16.splat(-1);
-  let here = v128.load(firstSlot, PATH);
+  let here = v128.load(state);
   let newLowest = below;
-  for (let slot = firstSlot; slot < endSlot; slot += SLOT_BYTES) {
-    const above = v128.load(slot, PATH + SLOT_BYTES);
+  do {
+    const above = v128.load(state, 16);
     const cheapest = i8x16.min_u(here, i8x16.add_sat_u(i8x16.min_u(below, above), slope));
-    const path = i8x16.add(i8x16.min_u(i8x16.sub(cheapest, lowest), jump), v128.load(slot + costs));
-    v128.store(slot, path, PATH);
-    if (use === Sums.Start) v128.store(slot + sums, path);
-    if (use === Sums.Add) v128.store(slot + sums, i8x16.add_sat_u(path, v128.load(slot + sums)));
+    const path = i8x16.add(i8x16.min_u(i8x16.sub(cheapest, lowest), jump), v128.load(costs));
+    v128.store(state, path);
+    if (use === Sums.Start) v128.store(costs, path, SUMS);
+    if (use === Sums.Add) v128.store(costs, i8x16.add_sat_u(path, v128.load(costs, SUMS)), SUMS);
     newLowest = i8x16.min_u(newLowest, path);
     below = here;
     here = above;
-  }
+    costs += SLOT_BYTES;
+    state += 16;
+  } while (state < endState);
   return newLowest;
 }
 
-/** Writes one vector of penalties per column to `work`, for a path that comes from the pixel at offset `before`. */
-function turnPenalties(level: Level, tile: Tile, before: i32, work: usize): void {
-  const byRow = work + 16 * TILE;
-  let pixels = level.left + tile.y * level.stride + tile.x;
-  for (let row = 0; row < TILE; row++, pixels += level.stride) {
-    v128.store(byRow + 16 * row, jumpPenalties(pixels, pixels + before));
-  }
-  transpose(byRow, work);
+/** Steps through the rows or columns from `first` to just before `end`, up or down, and returns the lowest costs. */
+function walk(count: i32, slots: usize, first: i32, end: i32, use: Sums, lowest: v128, slope: v128, work: usize): v128 {
+  let line = first;
+  do {
+    const jump = v128.load(work + 16 * line, JUMPS);
+    lowest = inline.always(step(work, work + 16 * count, slots + 16 * line, use, lowest, slope, jump));
+    line += first < end ? 1 : -1;
+  } while (line !== end);
+  return lowest;
 }
 
-// The four paths, in the order in which they must run.
-
-export function pathRightward(level: Level, tile: Tile, front: usize, work: usize): void {
-  const first = tile.firstSlot;
-  const end = tile.endSlot;
-  for (let slot = first; slot < end; slot += SLOT_BYTES) transpose(slot + COSTS, slot + TURNED_COSTS);
-  turnPenalties(level, tile, -1, work);
-  enter(front, tile);
-  let lowest = i8x16.splat(0);
-  for (let at = 0; at < 16 * TILE; at += 16) {
-    const jump = v128.load(work + at);
-    lowest = inline.always(step(first, end, TURNED_COSTS + at, TURNED_SUMS + at, Sums.Start, lowest, jump));
-  }
-  leave(tile, front, lowest);
-}
-
-export function pathLeftward(level: Level, tile: Tile, front: usize, work: usize): void {
-  const first = tile.firstSlot;
-  const end = tile.endSlot;
-  turnPenalties(level, tile, 1, work);
-  enter(front, tile);
-  let lowest = i8x16.splat(0);
-  for (let at = 16 * (TILE - 1); at >= 0; at -= 16) {
-    const jump = v128.load(work + at);
-    lowest = inline.always(step(first, end, TURNED_COSTS + at, TURNED_SUMS + at, Sums.Add, lowest, jump));
-  }
-  leave(tile, front, lowest);
-  for (let slot = first; slot < end; slot += SLOT_BYTES) transpose(slot + TURNED_SUMS, slot + SUMS);
-}
-
-export function pathDownward(level: Level, tile: Tile, front: usize): void {
-  const first = tile.firstSlot;
-  const end = tile.endSlot;
-  enter(front, tile);
-  let lowest = i8x16.splat(0);
-  let pixels = level.left + tile.y * level.stride + tile.x;
-  for (let at = 0; at < 16 * TILE; at += 16, pixels += level.stride) {
-    const jump = jumpPenalties(pixels, pixels - level.stride);
-    lowest = inline.always(step(first, end, COSTS + at, SUMS + at, Sums.Add, lowest, jump));
-  }
-  leave(tile, front, lowest);
+/** The first path: it starts the sums. `slots` are by rows. */
+export function pathDownward(level: Level, tile: Tile, slots: usize, front: usize, work: usize): void {
+  const count = tile.count;
+  const slope = slopePenalty(level);
+  writeJumpPenalties(level, tile.x, tile.y, -level.stride, TILE, work + JUMPS);
+  enter(front, tile, work);
+  const lowest = inline.always(walk(count, slots, 0, TILE, Sums.Start, i8x16.splat(0), slope, work));
+  leave(work, lowest, tile, front);
 }
 
 /** Starts afresh under each tile, which lets the search finish an image in one sweep from the top. */
-export function pathUpward(level: Level, tile: Tile): void {
-  const first = tile.firstSlot;
-  const end = tile.endSlot;
-  let lowest = i8x16.splat(0);
-  for (let slot = first; slot < end; slot += SLOT_BYTES) v128.store(slot, lowest, PATH);
-  v128.store(end, i8x16.splat(-1), PATH);
-  let pixels = level.left + (tile.y + TILE + RUN_UP - 1) * level.stride + tile.x;
-  for (let at = 16 * (TILE + RUN_UP - 1); at >= 0; at -= 16, pixels -= level.stride) {
-    const jump = jumpPenalties(pixels, pixels + level.stride);
-    if (at < 16 * TILE) lowest = inline.always(step(first, end, COSTS + at, SUMS + at, Sums.Add, lowest, jump));
-    else lowest = inline.always(step(first, end, COSTS + at, 0, Sums.Leave, lowest, jump));
-  }
+export function pathUpward(level: Level, tile: Tile, slots: usize, work: usize): void {
+  const count = tile.count;
+  const slope = slopePenalty(level);
+  writeJumpPenalties(level, tile.x, tile.y, level.stride, TILE + RUN_UP, work + JUMPS);
+  for (let candidate = 0; candidate < count; candidate++) v128.store(work + 16 * candidate, i8x16.splat(0));
+  v128.store(work + 16 * count, i8x16.splat(-1));
+  const lowest = inline.always(
+    walk(count, slots, TILE + RUN_UP - 1, TILE - 1, Sums.Leave, i8x16.splat(0), slope, work),
+  );
+  inline.always(walk(count, slots, TILE - 1, -1, Sums.Add, lowest, slope, work));
+}
+
+/** `direction` is 1 for rightward and -1 for leftward. */
+export function pathSideways(level: Level, tile: Tile, direction: i32, front: usize, work: usize): void {
+  const count = tile.count;
+  const slots = tile.slots;
+  const slope = slopePenalty(level);
+  writeJumpPenalties(level, tile.x, tile.y, -direction, TILE, work + JUMPS_BY_ROW);
+  transpose(work + JUMPS_BY_ROW, work + JUMPS);
+  enter(front, tile, work);
+  const first = direction > 0 ? 0 : TILE - 1;
+  const lowest = inline.always(
+    walk(count, slots, first, first + direction * TILE, Sums.Add, i8x16.splat(0), slope, work),
+  );
+  leave(work, lowest, tile, front);
 }

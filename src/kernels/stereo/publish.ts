@@ -20,13 +20,16 @@ function medianRow(surface: Surface, y: i32, radius: i32, out: usize, ballot: us
   for (let x = 0; x < surface.level.width; x += 8) {
     const pixel = y * stride + x;
     let end = ballot;
+    let turnout = i16x8.splat(0);
     for (let row = -radius; row <= radius; row++) {
       for (let column = -radius; column <= radius; column++, end += ENTRY_BYTES) {
-        castVote(end, load16(surface.disparity, pixel + row * stride + column), i16x8.splat(1));
+        const values = load16(surface.disparity, pixel + row * stride + column);
+        turnout = i16x8.add(turnout, castVote(end, values, i16x8.splat(1)));
       }
     }
     const own = load16(surface.disparity, pixel);
-    store16(out, x, v128.bitselect(own, weightedMedian(ballot, end), i16x8.shr_s(own, 15)));
+    const isValid = i16x8.gt_s(own, i16x8.splat(-1));
+    store16(out, x, v128.bitselect(weightedMedian(ballot, end, i16x8.shr_u(turnout, 1), isValid), own, isValid));
   }
 }
 
@@ -61,7 +64,8 @@ export function publish(
     const start = y * surface.level.stride;
     if (medianRadius > 0) medianRow(surface, y, medianRadius, medians, errors + MAX_WIDTH);
     const row = medianRadius > 0 ? medians : surface.disparity + 2 * start;
-    for (let x = 0; x < width; x += 8) {
+    let x = 0;
+    do {
       const found = load16(row, x);
       const fixed = i16x8.max_s(found, i16x8.splat(SMALLEST));
       const error = widen(surface.error + start + x);
@@ -77,7 +81,8 @@ export function publish(
       v128.store(disparities + 4 * x, v128.bitselect(high, unknown, i32x4.extend_high_i16x8_s(isKept)), 16);
       storeNarrow(confidences + x, v128.and(widen(surface.confidence + start + x), isKept));
       storeNarrow(errors + x, v128.and(error, isKept));
-    }
+      x += 8;
+    } while (x < width);
     memory.copy(result.disparity + 4 * y * width, disparities, 4 * width);
     memory.copy(result.confidence + y * width, confidences, width);
     memory.copy(result.error + y * width, errors, width);

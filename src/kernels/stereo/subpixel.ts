@@ -45,7 +45,8 @@ export function measureRow(surface: Surface, y: i32, estimates: usize, weights: 
   const voted = surface.voted + 2 * y * level.stride;
   const one = i16x8.splat(1);
   sampleRow(level.right + y * level.stride, level.width, samples);
-  for (let x = 0; x < level.width; x += 8) {
+  let x = 0;
+  do {
     const low = gatherPartners(samples + 4 * x, voted + 2 * x);
     const high = gatherPartners(samples + 4 * x + 16, voted + 2 * x + 8);
     const partnerValues = i16x8.narrow_i32x4_s(
@@ -67,5 +68,6 @@ export function measureRow(surface: Surface, y: i32, estimates: usize, weights: 
     const steepness = i16x8.min_s(i16x8.abs(slopes), i16x8.splat(MAX_SLOPE));
     store16(estimates, x, i16x8.max_s(i16x8.add(i16x8.shl(load16(voted, x), FRACTION_BITS), shift), i16x8.splat(0)));
     store16(weights, x, i16x8.add(i16x8.shr_u(i16x8.mul(steepness, steepness), WEIGHT_SHIFT), one));
-  }
+    x += 8;
+  } while (x < level.width);
 }

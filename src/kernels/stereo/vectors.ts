@@ -32,10 +32,10 @@ export function divide16(dividend: v128, divisor: v128): v128 {
 }
 
 // biome-ignore-start format: lane lists
-function zipLow8(a: v128, b: v128): v128 {
+export function zipLow8(a: v128, b: v128): v128 {
   return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
 }
-function zipHigh8(a: v128, b: v128): v128 {
+export function zipHigh8(a: v128, b: v128): v128 {
   return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
 }
 export function zipLow16(a: v128, b: v128): v128 {
@@ -100,4 +100,9 @@ export function widen(at: usize): v128 {
 /** Stores eight 16-bit lanes as bytes, saturated. */
 export function storeNarrow(at: usize, values: v128): void {
   v128.store64_lane(at, i8x16.narrow_i16x8_u(values, values), 0);
+}
+
+/** In 16-bit lanes, wrapping around. */
+export function addProduct(sum: v128, a: v128, b: v128): v128 {
+  return i16x8.add(sum, i16x8.mul(a, b));
 }

@@ -2,79 +2,105 @@
 // its background, and repairs lone pixels that the left-right check rejected.
 import { castVote, ENTRY_BYTES, weightAbove, weightedMedian } from './ballot';
 import { INVALID, Level, Surface } from './level';
+import { RING_BYTES, writeRing } from './rings';
 import { distance16, load16, store16, storeNarrow, widen } from './vectors';
 
-/** The voters are the pixel and two rings of eight, this far away and twice as far. */
+/** The voters are the pixel and two rings, this far away and twice as far. */
 const RADIUS = 2;
+/** It takes this many of the outer ring to call a vote. That spares most pixels the count. */
+const MIN_OBJECTORS: i16 = 2;
 /** A voter's weight falls from this to 0 with its difference in grey levels. */
 const LIKENESS: i16 = 20;
 /** Eight trusts must add up in a byte. */
 const MAX_TRUST: i16 = 31;
 
-function spreadAlongRow(at: usize, radius: i32, centre: v128): v128 {
-  const sides = i16x8.max_u(
-    distance16(v128.load(at - 2 * radius), centre),
-    distance16(v128.load(at + 2 * radius), centre),
-  );
-  return i16x8.max_u(sides, distance16(v128.load(at), centre));
+// Offsets in `work`.
+const INNER_RING = 0;
+const OUTER_RING = RING_BYTES;
+const BALLOT = 2 * RING_BYTES;
+
+/** -1 where the neighbour is valid and more than a disparity away. */
+function objects(neighbour: usize, own: v128, one: v128): v128 {
+  const theirs = v128.load(neighbour);
+  return v128.andnot(i16x8.gt_s(distance16(theirs, own), one), i16x8.shr_s(theirs, 15));
 }
 
-function ringSpread(at: usize, radius: i32, stride: i32, centre: v128): v128 {
-  const down = 2 * radius * stride;
-  const outer = i16x8.max_u(spreadAlongRow(at - down, radius, centre), spreadAlongRow(at + down, radius, centre));
-  return i16x8.max_u(outer, spreadAlongRow(at, radius, centre));
-}
-
-/** Most pixels lie within one disparity of all their voters, and no count can change them. */
-function isUnanimous(at: usize, stride: i32): bool {
-  const centre = v128.load(at);
-  const spread = i16x8.max_u(ringSpread(at, RADIUS, stride, centre), ringSpread(at, 2 * RADIUS, stride, centre));
-  return !v128.any_true(i16x8.gt_s(spread, i16x8.splat(1)));
-}
-
-function countVotes(level: Level, pixel: i32, ballot: usize): v128 {
-  const winner = level.winner;
-  const left = level.left;
-  const stride = level.stride;
-  const own = load16(winner, pixel);
-  const grey = widen(left + pixel);
-  const likeness = i16x8.splat(LIKENESS);
-  castVote(ballot, own, likeness);
-  let entitled = likeness;
-  let end = ballot + ENTRY_BYTES;
-  for (let radius = RADIUS; radius <= 2 * RADIUS; radius += RADIUS) {
-    for (let row = -radius; row <= radius; row += radius) {
-      for (let column = -radius; column <= radius; column += row === 0 ? 2 * radius : radius) {
-        const voter = pixel + row * stride + column;
-        const weight = i16x8.sub_sat_u(likeness, distance16(widen(left + voter), grey));
-        castVote(end, load16(winner, voter), weight);
-        entitled = i16x8.add(entitled, weight);
-        end += ENTRY_BYTES;
-      }
-    }
-  }
-  const median = weightedMedian(ballot, end);
-  const isValid = i16x8.gt_s(own, i16x8.splat(-1));
-  const turnout = weightAbove(ballot, end, i16x8.splat(-1));
-  const quorum = v128.or(isValid, i16x8.gt_s(i16x8.add(turnout, turnout), entitled));
-  const overruled = v128.and(quorum, i16x8.gt_s(distance16(median, own), i16x8.splat(1)));
-  return v128.bitselect(median, own, overruled);
-}
-
-export function voteOnRow(surface: Surface, y: i32, ballot: usize): void {
-  const level = surface.level;
+function isContested(at: usize, down: i32): v128 {
+  const own = v128.load(at);
   const one = i16x8.splat(1);
+  const along = 2 * (2 * RADIUS);
+  let objectors = i16x8.add(objects(at - along, own, one), objects(at + along, own, one));
+  objectors = i16x8.add(objectors, i16x8.add(objects(at - down, own, one), objects(at + down, own, one)));
+  objectors = i16x8.add(
+    objectors,
+    i16x8.add(objects(at - down - along, own, one), objects(at - down + along, own, one)),
+  );
+  objectors = i16x8.add(
+    objectors,
+    i16x8.add(objects(at + down - along, own, one), objects(at + down + along, own, one)),
+  );
+  return i16x8.gt_s(i16x8.splat(1 - MIN_OBJECTORS), objectors);
+}
+
+/** The weighted median replaces a winner more than a disparity from it, and a hole if most of the weight is valid. */
+function countVotes(level: Level, pixel: i32, contested: v128, work: usize): v128 {
+  const winners = level.winner + 2 * pixel;
+  const greys = level.left + pixel;
+  const own = v128.load(winners);
+  const grey = widen(greys);
+  const likeness = i16x8.splat(LIKENESS);
+  const ballot = work + BALLOT;
+  let entitled = likeness;
+  let turnout = castVote(ballot, own, likeness);
+  let end = ballot + ENTRY_BYTES;
+  let voter = work + INNER_RING;
+  do {
+    const offset = load<i32>(voter);
+    const weight = i16x8.sub_sat_u(likeness, distance16(widen(greys + offset), grey));
+    entitled = i16x8.add(entitled, weight);
+    turnout = i16x8.add(turnout, castVote(end, load16(winners, offset), weight));
+    end += ENTRY_BYTES;
+    voter += 4;
+  } while (voter < ballot);
+
+  const half = i16x8.shr_u(turnout, 1);
+  const isTooLow = i16x8.gt_s(weightAbove(ballot, end, i16x8.add(own, i16x8.splat(1))), half);
+  const isTooHigh = i16x8.le_s(weightAbove(ballot, end, i16x8.sub(own, i16x8.splat(2))), half);
+  const quorum = v128.or(i16x8.gt_s(own, i16x8.splat(-1)), i16x8.gt_s(i16x8.add(turnout, turnout), entitled));
+  const overruled = v128.and(v128.and(contested, quorum), v128.or(isTooLow, isTooHigh));
+  return v128.any_true(overruled) ? v128.bitselect(weightedMedian(ballot, end, half, overruled), own, overruled) : own;
+}
+
+export function voteOnRow(surface: Surface, y: i32, work: usize): void {
+  const level = surface.level;
+  const stride = level.stride;
+  writeRing(work + INNER_RING, RADIUS, stride);
+  writeRing(work + OUTER_RING, 2 * RADIUS, stride);
+  // The count has a loop of its own, because a call in the next one would spill all its vectors.
+  for (let pixel = y * stride; pixel < y * stride + level.width; pixel += 8) {
+    const contested = isContested(level.winner + 2 * pixel, 2 * (2 * RADIUS) * stride);
+    store16(
+      surface.voted,
+      pixel,
+      v128.any_true(contested) ? countVotes(level, pixel, contested, work) : load16(level.winner, pixel),
+    );
+  }
   let columns = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
-  for (let x = 0; x < level.width; x += 8, columns = i16x8.add(columns, i16x8.splat(8))) {
-    const pixel = y * level.stride + x;
-    const own = load16(level.winner, pixel);
-    const chosen = isUnanimous(level.winner + 2 * pixel, level.stride) ? own : countVotes(level, pixel, ballot);
+  const width = i16x8.splat(<i16>level.width);
+  let pixel = y * stride;
+  do {
+    const chosen = load16(surface.voted, pixel);
     // The pixel and its partner must both lie in their images.
-    const isValid = v128.and(i16x8.le_u(chosen, columns), i16x8.lt_s(columns, i16x8.splat(<i16>level.width)));
-    const lead = v128.and(i16x8.shr_u(widen(level.lead + pixel), 1), i16x8.eq(chosen, own));
+    const isValid = v128.and(i16x8.le_u(chosen, columns), i16x8.lt_s(columns, width));
+    const lead = v128.and(i16x8.shr_u(widen(level.lead + pixel), 1), i16x8.eq(chosen, load16(level.winner, pixel)));
     const voted = v128.bitselect(chosen, i16x8.splat(INVALID), isValid);
     store16(surface.voted, pixel, voted);
     storeNarrow(surface.label + pixel, v128.and(voted, i16x8.splat(0xff)));
-    storeNarrow(surface.trust + pixel, v128.and(i16x8.min_u(i16x8.add(lead, one), i16x8.splat(MAX_TRUST)), isValid));
-  }
+    storeNarrow(
+      surface.trust + pixel,
+      v128.and(i16x8.min_u(i16x8.add(lead, i16x8.splat(1)), i16x8.splat(MAX_TRUST)), isValid),
+    );
+    columns = i16x8.add(columns, i16x8.splat(8));
+    pixel += 8;
+  } while (pixel < y * stride + level.width);
 }

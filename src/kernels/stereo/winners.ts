@@ -1,66 +1,86 @@
 import { INVALID, Level, TILE } from './level';
-import { disparityOf, SLOT_BYTES, SUMS, Tile } from './tile';
+import { candidatesOf, SLOT_BYTES, SUMS, Tile } from './tile';
+import { store16, transpose, zipHigh8, zipLow8 } from './vectors';
 
-/** Writes the cost and lead of 16 pixels, and returns the winners' numbers among the candidates. */
-function rankCandidates(level: Level, pixel: i32, firstSums: usize, endSums: usize): v128 {
+// Offsets in `work` of one byte per pixel of a tile: by columns, and BY_ROWS further on by rows.
+const NUMBERS = 0;
+const COSTS = 256;
+const LEADS = 512;
+const BY_ROWS = 768;
+
+/** Writes the number, cost and, if wanted, lead of the first candidate with the lowest sum, for one column. */
+function rankCandidates(sums: usize, endSums: usize, withLead: bool, out: usize): void {
   const all = i8x16.splat(-1);
   let best = all;
   let bestBeforeLast = all;
   let rival = all;
-  let lastWon = i8x16.splat(0);
-  let winner = lastWon;
-  let number = lastWon;
-  for (let at = firstSums; at < endSums; at += SLOT_BYTES) {
-    const sum = v128.load(at);
+  let lastLost = all;
+  let winner = i8x16.splat(0);
+  let number = winner;
+  do {
+    const sum = v128.load(sums, SUMS);
     const newBest = i8x16.min_u(best, sum);
     const lost = i8x16.eq(newBest, best);
-    winner = i8x16.max_u(winner, v128.andnot(number, lost));
+    winner = i8x16.max_u(winner, i8x16.sub_sat_u(number, lost));
     // The candidates on either side of the winner belong to its own valley and are no rivals.
-    rival = v128.bitselect(i8x16.min_u(rival, v128.or(sum, lastWon)), bestBeforeLast, lost);
+    if (withLead)
+      rival = v128.bitselect(i8x16.min_u(rival, v128.or(sum, v128.xor(lastLost, all))), bestBeforeLast, lost);
     bestBeforeLast = best;
     best = newBest;
-    lastWon = v128.xor(lost, all);
+    lastLost = lost;
     number = i8x16.sub(number, all);
-  }
-  v128.store(level.cost + pixel, best);
-  v128.store(level.lead + pixel, i8x16.sub(rival, best));
-  return winner;
+    sums += SLOT_BYTES;
+  } while (sums < endSums);
+  v128.store(out, winner, NUMBERS);
+  v128.store(out, best, COSTS);
+  v128.store(out, i8x16.sub(rival, best), LEADS);
+}
+
+/** Stores the disparities of 16 candidates' numbers, by table look-ups in 16 candidates at a time. */
+function storeDisparities(tile: Tile, numbers: v128, winners: usize): void {
+  const lowByte = i16x8.splat(0xff);
+  const end = candidatesOf(tile) + 2 * tile.count;
+  let low = i8x16.splat(0);
+  let high = low;
+  let table = candidatesOf(tile);
+  do {
+    const first = v128.load(table);
+    const second = v128.load(table, 16);
+    low = v128.or(
+      low,
+      i8x16.swizzle(i8x16.narrow_i16x8_u(v128.and(first, lowByte), v128.and(second, lowByte)), numbers),
+    );
+    high = v128.or(high, i8x16.swizzle(i8x16.narrow_i16x8_u(i16x8.shr_u(first, 8), i16x8.shr_u(second, 8)), numbers));
+    numbers = i8x16.sub(numbers, i8x16.splat(16));
+    table += 32;
+  } while (table < end);
+  v128.store(winners, zipLow8(low, high));
+  v128.store(winners, zipHigh8(low, high), 16);
 }
 
 export function pickWinners(level: Level, tile: Tile, work: usize): void {
-  const first = tile.firstSlot;
-  const end = tile.endSlot;
-  const columns = min(TILE, level.width - tile.x);
+  const first = tile.slots;
+  const end = first + tile.count * SLOT_BYTES;
+  for (let at = 0; at < 16 * TILE; at += 16) {
+    if (level.coarser) inline.always(rankCandidates(first + at, end + at, true, work + at));
+    else inline.always(rankCandidates(first + at, end + at, false, work + at));
+  }
+  for (let block = 0; block < BY_ROWS; block += 256) transpose(work + block, work + BY_ROWS + block);
   for (let row = 0; row < min(TILE, level.height - tile.y); row++) {
     const pixel = (tile.y + row) * level.stride + tile.x;
-    const winners = level.winner + 2 * pixel;
-    v128.store(work, rankCandidates(level, pixel, first + SUMS + 16 * row, end + SUMS + 16 * row));
-    for (let x = 0; x < columns; x++) {
-      store<i16>(winners + 2 * x, first < end ? disparityOf(first + <i32>load<u8>(work + x) * SLOT_BYTES) : INVALID);
-    }
+    const ranks = work + BY_ROWS + 16 * row;
+    storeDisparities(tile, v128.load(ranks, NUMBERS), level.winner + 2 * pixel);
+    v128.store(level.cost + pixel, v128.load(ranks, COSTS));
+    v128.store(level.lead + pixel, v128.load(ranks, LEADS));
   }
 }
 
-/**
- * The left-right check. Of all left pixels that claim one right pixel, the cheapest gets it; those more than a
- * disparity away from that one are hidden in the right view, or wrong. `claims` has an i32 per right pixel.
- */
-export function checkLeftRight(level: Level, y: i32, claims: usize): void {
-  const width = level.width;
-  const winners = level.winner + 2 * y * level.stride;
-  const costs = level.cost + y * level.stride;
-  memory.fill(claims, 0xff, 4 * width);
-  for (let x = 0; x < width; x++) {
-    const disparity = <i32>load<u16>(winners + 2 * x);
-    // Unsigned, INVALID lies outside the image too.
-    if (disparity > x) continue;
-    const claim = claims + 4 * (x - disparity);
-    store<u32>(claim, min<u32>(load<u32>(claim), ((<u32>load<u8>(costs + x)) << 16) | disparity));
-  }
-  for (let x = 0; x < width; x++) {
-    const disparity = <i32>load<u16>(winners + 2 * x);
-    if (disparity > x || <u32>(<i32>load<u16>(claims + 4 * (x - disparity)) - disparity + 1) > 2) {
-      store<i16>(winners + 2 * x, INVALID);
-    }
+/** For a tile without candidates. */
+export function giveUp(level: Level, tile: Tile): void {
+  for (let row = 0; row < min(TILE, level.height - tile.y); row++) {
+    const pixel = (tile.y + row) * level.stride + tile.x;
+    store16(level.winner, pixel, i16x8.splat(INVALID));
+    store16(level.winner, pixel + 8, i16x8.splat(INVALID));
+    v128.store(level.cost + pixel, i8x16.splat(-1));
   }
 }
