@@ -7,23 +7,27 @@ export interface Sample {
   readonly evidence: Uint8Array;
   /** How far the disparity is from the truth, in pixels. */
   readonly miss: number;
+  /** Whether the surface shows nothing but noise there. Then `miss` teaches nothing. */
+  readonly blank: boolean;
 }
 
 // As in the kernel.
 const UNITS = 8;
+const OUTPUTS = 3;
 const OUTPUT_ONE = 256;
 const ERROR_STEPS = { min: 2, max: 8 };
 const I16_MAX = 32767;
 
 /** The stated error is this many times the expected miss, so that three errors cover nearly all but the mismatches. */
 const ERROR_PER_MISS = 2;
-const ITERATIONS = 12_000;
+const ERROR_LOSS_WEIGHT = 0.01;
+const ITERATIONS = 8000;
 const BATCH = 256;
 const LEARNING_RATE = 0.01;
 /** Keeps the network from learning the quirks of the few scenes that it sees. */
-const WEIGHT_DECAY = 3e-4;
+const WEIGHT_DECAY = 1e-4;
 
-/** Each unit has a bias and a weight per input; each of the two outputs, odds and error, a bias and one per unit. */
+/** Each unit has a bias and a weight per input; each output (odds, error, blankness) a bias and one per unit. */
 type Layer = number[][];
 
 const createLayer = (rows: number, inputs: number, draw: () => number): Layer =>
@@ -45,18 +49,25 @@ interface Network {
   readonly outputs: Layer;
 }
 
-/** Cross-entropy for the odds, and a squared loss for the error. */
-function backPropagate({ hidden, outputs }: Network, gradient: Network, inputs: number[], miss: number): void {
-  const units = hidden.map((row) => Math.max(weigh(row, inputs), 0));
-  const [logOdds, error] = outputs.map((row) => weigh(row, units));
+const sigmoid = (logOdds: number): number => 1 / (1 + Math.exp(-logOdds));
+
+/** Cross-entropy for the odds and the blankness, and a squared loss for the error. */
+function lossSlopes([logOdds, error, blankness]: number[], { miss, blank }: Sample): number[] {
+  if (blank) return [0, 0, sigmoid(blankness) - 1];
   const tolerance = 3 * ERROR_STEP * clamp(Math.floor(error), ERROR_STEPS.min, ERROR_STEPS.max);
   const wanted = (ERROR_PER_MISS * Math.min(miss, 3 * ERROR_STEP * ERROR_STEPS.max)) / ERROR_STEP;
-  const slopes = [1 / (1 + Math.exp(-logOdds)) - Number(miss <= tolerance), (error - wanted) / 100];
-  slopes.forEach((slope, index) => {
-    accumulate(gradient.outputs[index], slope, units);
-  });
+  return [sigmoid(logOdds) - Number(miss <= tolerance), ERROR_LOSS_WEIGHT * (error - wanted), sigmoid(blankness)];
+}
+
+function backPropagate({ hidden, outputs }: Network, gradient: Network, inputs: number[], sample: Sample): void {
+  const units = hidden.map((row) => Math.max(weigh(row, inputs), 0));
+  const slopes = lossSlopes(
+    outputs.map((row) => weigh(row, units)),
+    sample,
+  );
+  for (const [output, slope] of slopes.entries()) accumulate(gradient.outputs[output], slope, units);
   for (let unit = 0; unit < UNITS; unit++) {
-    const slope = slopes[0] * outputs[0][unit + 1] + slopes[1] * outputs[1][unit + 1];
+    const slope = slopes.reduce((sum, each, output) => sum + each * outputs[output][unit + 1], 0);
     if (units[unit] > 0) accumulate(gradient.hidden[unit], slope, inputs);
   }
 }
@@ -66,7 +77,7 @@ function train(inputs: readonly number[][], samples: readonly Sample[]): Network
   const random = createRandom(1);
   const create = (draw: () => number): Network => ({
     hidden: createLayer(UNITS, inputs[0].length, draw),
-    outputs: createLayer(2, UNITS, draw),
+    outputs: createLayer(OUTPUTS, UNITS, draw),
   });
   const rowsOf = ({ hidden, outputs }: Network): Layer => [...hidden, ...outputs];
   const network = create(() => 0.25 * random.normal());
@@ -75,7 +86,7 @@ function train(inputs: readonly number[][], samples: readonly Sample[]): Network
     const gradient = create(() => 0);
     for (let drawn = 0; drawn < BATCH; drawn++) {
       const index = random.index(samples.length);
-      backPropagate(network, gradient, inputs[index], samples[index].miss);
+      backPropagate(network, gradient, inputs[index], samples[index]);
     }
     const rate = LEARNING_RATE * (1 - iteration / ITERATIONS);
     const slopes = rowsOf(gradient);

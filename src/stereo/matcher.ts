@@ -16,8 +16,8 @@ export class Matcher {
   private readonly start: number;
   private layout?: Layout;
 
-  constructor() {
-    const weights = CONFIDENCE_MODEL.flat().flatMap((weight) => Array<number>(LANES).fill(weight));
+  constructor(model: typeof CONFIDENCE_MODEL = CONFIDENCE_MODEL) {
+    const weights = model.flat().flatMap((weight) => Array<number>(LANES).fill(weight));
     new Int16Array(this.crew.memory.buffer, MODEL_ADDRESS).set(weights);
     this.start = MODEL_ADDRESS + 2 * weights.length;
   }

@@ -12,9 +12,10 @@ const GROUP = 4;
 const ROW = 16 * UNITS;
 const ODDS_ROW = (1 + EVIDENCE_KINDS) * ROW;
 const ERROR_ROW = ODDS_ROW + ROW;
-const OUTPUT_BIASES = ERROR_ROW + ROW;
+const BLANK_ROW = ERROR_ROW + ROW;
+const OUTPUT_BIASES = BLANK_ROW + ROW;
 
-/** Both outputs count 1/256: of the natural logarithm of the odds, and of an error step. */
+/** The outputs count 1/256: of the natural logarithm of the odds, or of an error step. */
 const OUTPUT_BITS = 8;
 const MAX_LOG_ODDS: i16 = 8 * 256;
 const MIN_ERROR: i16 = 2;
@@ -68,18 +69,20 @@ function probability(logOdds: v128): v128 {
   return v128.andnot(i16x8.sub(i16x8.splat(255), doubt), i16x8.shr_s(logOdds, 15));
 }
 
-/** Writes eight pixels' log-odds, and their error in steps. */
+/** Writes eight pixels' log-odds of being right, and their error in steps. A surface that looks blank has no odds. */
 function weighUnits(model: usize, activations: usize, logOdds: usize, errors: usize): void {
   let odds = v128.load(model, OUTPUT_BIASES);
   let error = v128.load(model, OUTPUT_BIASES + 16);
+  let blank = v128.load(model, OUTPUT_BIASES + 32);
   let at = 0;
   do {
     const activation = v128.load(activations + at);
     odds = i16x8.add_sat_s(odds, i16x8.q15mulr_sat_s(activation, v128.load(model + at, ODDS_ROW)));
     error = i16x8.add_sat_s(error, i16x8.q15mulr_sat_s(activation, v128.load(model + at, ERROR_ROW)));
+    blank = i16x8.add_sat_s(blank, i16x8.q15mulr_sat_s(activation, v128.load(model + at, BLANK_ROW)));
     at += 16;
   } while (at < ROW);
-  v128.store(logOdds, odds);
+  v128.store(logOdds, v128.or(odds, i16x8.gt_s(blank, i16x8.splat(0))));
   storeNarrow(errors, clamp16(i16x8.shr_s(error, OUTPUT_BITS), MIN_ERROR, MAX_ERROR));
 }
 
