@@ -26,6 +26,20 @@ jobs:
       region_of_interest_2d: { offset_x: 600, offset_y: 440, width: 80, height: 80 }
     selected_return: overall.mean_z # a point: its rotation is no tool orientation
     min_coverage: 0.2
+  2:
+    name: pick from the bin
+    node: rc_itempick
+    service: compute_grasps
+    args: { pose_frame: camera, suction_surface_length: 0.02, suction_surface_width: 0.02 }
+    parameters: # for this job only: light the projector, since some items have no texture
+      rc_stereomatching: { acquisition_mode: SingleFrameOut1 }
+    selected_return: grasps
+  3:
+    name: find the AprilTag
+    node: rc_april_tag_detect
+    service: detect
+    args: { pose_frame: camera }
+    selected_return: tags
 
 # An interface is on when it is listed.
 interfaces:

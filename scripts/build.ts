@@ -1,8 +1,10 @@
-// The build steps after tsc. Each is skipped while its inputs are unchanged.
+// The build steps after tsc. Each result is cached by the content of its inputs.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+
+const CACHE = 'node_modules/.cache/stereogate';
 
 function fingerprint(folder: string): string {
   const hash = createHash('sha256').update(readFileSync('package-lock.json'));
@@ -14,13 +16,19 @@ function fingerprint(folder: string): string {
 }
 
 function step(input: string, output: string, tool: string, args: string[]): void {
-  const [stamp, current] = [`${output}.stamp`, fingerprint(input)];
-  if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, 'utf8') === current) return;
+  const cached = join(CACHE, fingerprint(input));
+  rmSync(output, { recursive: true, force: true });
+  if (existsSync(cached)) {
+    cpSync(cached, output, { recursive: true });
+    return;
+  }
   execFileSync(join('node_modules/.bin', tool), args, { stdio: ['ignore', process.stderr, process.stderr] });
-  writeFileSync(stamp, current);
+  // Through a rename, so that an interrupted build leaves no half entry.
+  cpSync(output, `${cached}.${process.pid}`, { recursive: true });
+  if (!existsSync(cached)) renameSync(`${cached}.${process.pid}`, cached);
 }
 
-mkdirSync('dist/kernels', { recursive: true });
+for (const folder of ['dist/kernels', CACHE]) mkdirSync(folder, { recursive: true });
 for (const { name } of readdirSync('src/kernels', { withFileTypes: true }).filter((entry) => entry.isDirectory())) {
   const [folder, wasm] = [join('src/kernels', name), join('dist/kernels', `${name}.wasm`)];
   step(folder, wasm, 'asc', [join(folder, 'index.ts'), '--config', join(folder, 'asconfig.json'), '--outFile', wasm]);

@@ -116,10 +116,15 @@ export class Camera {
     return frame;
   }
 
-  /** The newest frame if it will do, or else the next that does. Fails with -11 while the sensor is unavailable. */
-  async next({ notBefore, signal }: Acquisition, accept: Wish['accept'] = () => true): Promise<Frame> {
+  /** Fails with -11 while the sensor is unavailable or the gateway is shutting down. */
+  requireAvailable(): void {
     this.stopping.signal.throwIfAborted();
     if (this.fault !== undefined) throw unavailable(this.fault);
+  }
+
+  /** The newest frame if it will do, or else the next that does. Fails with -11 while the sensor is unavailable. */
+  async next({ notBefore, signal }: Acquisition, accept: Wish['accept'] = () => true): Promise<Frame> {
+    this.requireAvailable();
     const { newest } = this;
     if (newest && this.newestEpoch === this.epoch && suits(newest, { notBefore, accept })) return newest;
     const frame = waitIn(this.waiters, { notBefore, accept }, signal);

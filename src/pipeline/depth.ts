@@ -111,8 +111,7 @@ export class DepthStage {
   async latest(): Promise<DepthFrame> {
     const depth = await (this.triggered?.result ?? this.newest);
     if (depth) return depth;
-    if (this.camera.fault !== undefined)
-      throw new ServiceError(Code.sensorUnavailable, `sensor unavailable: ${this.camera.fault}`);
+    this.camera.requireAvailable();
     throw new ServiceError(Code.noImage, 'there is no depth image yet; take one first');
   }
 
@@ -193,8 +192,6 @@ export class DepthStage {
     for (const { wish } of batch) wish.exposed?.(unlit ? [...frames, unlit] : frames);
     const tasks = this.context.workers
       .lane('stereo')
-      // biome-ignore lint/suspicious/noTsIgnore: the module follows
-      // @ts-ignore
       .module<typeof import('../stereo/tasks.ts')>('src/stereo/tasks.ts');
     const { depth, report } = await tasks.match({
       pairs: frames.map(views),
@@ -210,6 +207,8 @@ export class DepthStage {
     const { lines } = this.context;
     const flash = settings.acquisition_mode === 'SingleFrameOut1';
     const lit = flash || lines.setting('out1').mode === 'ExposureAlternateActive';
+    // Before Out1 is touched: each switch drops a pair, so quick retries could keep a camera from coming back.
+    this.camera.requireAvailable();
     let frames: Frame[];
     try {
       if (flash) {

@@ -2,8 +2,6 @@
 import type { StereoCalibration } from '../geometry/camera.ts';
 import type { Quat } from '../geometry/rotation.ts';
 import { type GreyImage, type Image, type Pair, toGrey } from '../imaging/image.ts';
-// biome-ignore lint/suspicious/noTsIgnore: the module follows
-// @ts-ignore
 import { rectify } from '../stereo/tasks.ts';
 import { handOver } from '../workers/protocol.ts';
 

@@ -3,7 +3,7 @@ import { createRandom, type Random } from '../../../geometry/random.ts';
 import { compose, type Transform } from '../../../geometry/transform.ts';
 import { distance, type Vec3 } from '../../../geometry/vector.ts';
 import { at, downward } from '../poses.ts';
-import { box, cylinder, type Finish, plain, type Scene, type SceneObject, sphere } from '../scene.ts';
+import { box, cylinder, type Finish, plain, plane, type Scene, type SceneObject, sphere } from '../scene.ts';
 import { aprilTag, qrCode } from './codes.ts';
 import { liftToClear, raised, reachAlong } from './packing.ts';
 import { grainy, onTable, overhead, PAPER_THICKNESS, table } from './table.ts';
@@ -91,7 +91,7 @@ function pileOfItems(random: Random, count: number, plainShare: number): SceneOb
   return pile;
 }
 
-/** A bin of mixed items about 1 m below the camera, between an AprilTag and a QR code. */
+/** A bin of mixed items about 1 m below the camera, between an AprilTag, a QR code and a mat without texture. */
 export function binScene({ seed = 1, items = 12, bin = true, plainShare = 0.25 }: BinOptions = {}): Scene {
   const random = createRandom(seed);
   const about = (limit: number): number => random.uniform(-limit, limit);
@@ -99,12 +99,14 @@ export function binScene({ seed = 1, items = 12, bin = true, plainShare = 0.25 }
   const worldFromFloor = at(onTable(about(0.04), about(0.015), bin ? FLOOR_THICKNESS : 0), [0, 0, about(0.17)]);
   const beside = (y: number): Transform => downward(onTable(about(0.03), y, PAPER_THICKNESS), [0, 0, about(0.1)]);
   const surroundings = [table(random), aprilTag(beside(0.372), 0), qrCode(beside(-0.372), 'stereogate')];
+  const mat = plane(downward(onTable(-0.52, 0, PAPER_THICKNESS)), [0.22, 0.7], plain(0.45));
   const parts = binParts(grainy(random, 0.26));
   const contents = [...(bin ? parts : []), ...pileOfItems(random, items, plainShare)];
   return {
     objects: [
       ...surroundings,
       ...contents.map((each) => ({ ...each, worldFromObject: compose(worldFromFloor, each.worldFromObject) })),
+      { ...mat, role: 'table' },
     ],
     worldFromCamera,
     worldFromBin: bin ? compose(worldFromFloor, at([0, 0, BIN.outer[2] / 2 - FLOOR_THICKNESS])) : undefined,

@@ -1,0 +1,52 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+
+const ENGINES = ['src/stereo', 'src/dynamics', 'src/calibration', 'src/detection'];
+
+/** From the top. A file may import from its own layer and from those below it. */
+const LAYERS = [
+  ['cli'],
+  ['robots'],
+  ['adapters'],
+  ['src/nodes'],
+  ['src/gateway'],
+  ['src/pipeline'],
+  ['src/sources'],
+  ENGINES,
+  ['src/geometry', 'src/imaging', 'src/config', 'src/kernels'],
+  ['src'],
+];
+
+const layerOf = (path) => LAYERS.findIndex((folders) => folders.some((folder) => path.startsWith(`${folder}/`)));
+const sourcesIn = (folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => /\.tsx?$/.test(name))
+    .map((name) => join(folder, name));
+const importsOf = (from) =>
+  [...readFileSync(from, 'utf8').matchAll(/(?:from |import\()'([^']+)'/g)].map(([, to]) => ({
+    from,
+    to: to.startsWith('.') ? join(dirname(from), to) : to,
+    local: to.startsWith('.'),
+  }));
+
+const imports = ['cli', 'robots', 'adapters', 'src'].flatMap(sourcesIn).flatMap(importsOf);
+const broken = (rule) => imports.filter(rule).map(({ from, to }) => `${from} -> ${to}`);
+
+test('imports run one way', () => {
+  expect(imports.length).toBeGreaterThan(500);
+  expect(broken(({ from, to, local }) => local && layerOf(to) < layerOf(from))).toEqual([]);
+});
+
+test('no adapter imports another', () => {
+  const adapterOf = (path) => /^adapters\/([^/]+)\//.exec(path)?.[1];
+  expect(broken(({ from, to }) => adapterOf(from) && adapterOf(to) && adapterOf(from) !== adapterOf(to))).toEqual([]);
+});
+
+test('no engine knows a socket or the clock', () => {
+  const isEngine = (path) => ENGINES.some((folder) => path.startsWith(folder));
+  expect(broken(({ from, to }) => isEngine(from) && /^node:(net|http|dgram)$/.test(to))).toEqual([]);
+  expect(ENGINES.flatMap(sourcesIn).filter((file) => /Date\.now|createClock/.test(readFileSync(file, 'utf8')))).toEqual(
+    [],
+  );
+});
