@@ -4,6 +4,7 @@ import { fieldOf } from '../src/config/fields.ts';
 import { InputError } from '../src/errors.ts';
 import type { Cell } from '../src/gateway/catalogue.ts';
 import type { Job } from '../src/gateway/jobs/definition.ts';
+import { asksForBase } from '../src/gateway/jobs/robot-frames.ts';
 import { resolveSelection } from '../src/gateway/jobs/selection.ts';
 import { findNode, findService } from '../src/gateway/nodes/declarations.ts';
 import { DEFAULT_TIMEOUT } from '../src/gateway/nodes/registry.ts';
@@ -82,7 +83,7 @@ function describeJob({ catalogue }: Cell, id: number, job: Job): SiteJob {
     id,
     name: commentText(job.name || job.service),
     gives: selection ? (selection.isPoint ? 'point' : kindOfPose) : 'nothing',
-    inBase: String(job.args.pose_frame).trim().toLowerCase() === 'external',
+    inBase: asksForBase(job.args),
   };
 }
 
