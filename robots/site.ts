@@ -4,10 +4,10 @@ import { fieldOf } from '../src/config/fields.ts';
 import { InputError } from '../src/errors.ts';
 import type { Cell } from '../src/gateway/catalogue.ts';
 import type { Job } from '../src/gateway/jobs/definition.ts';
-import { asksForBase } from '../src/gateway/jobs/robot-frames.ts';
 import { resolveSelection } from '../src/gateway/jobs/selection.ts';
 import { findNode, findService } from '../src/gateway/nodes/declarations.ts';
 import { DEFAULT_TIMEOUT } from '../src/gateway/nodes/registry.ts';
+import { asksForBase } from '../src/gateway/robot/frames.ts';
 import type { RobotDefinition } from './robot.ts';
 
 /** A program waits this much longer than the gateway, so that it gets the gateway's reason instead of its own timeout. */

@@ -1,7 +1,7 @@
 // From a response to one line of XML, within what the channel files let a controller hold.
 import { type Field, fieldOf, type ObjectField } from '../../src/config/fields.ts';
 import { isBlank } from '../../src/config/validate.ts';
-import { fixedNotation, plainAscii } from '../../src/gateway/interfaces/robot-text.ts';
+import { fixedNotation, plainAscii } from '../../src/gateway/robot/text.ts';
 import { fromPose, joinCodes, type Pose, type ReturnCode, returnCode } from '../../src/gateway/schema/shapes.ts';
 import { encodePose } from '../../src/geometry/pose-format.ts';
 import { BridgeCode, MAX_TELEGRAM_BYTES, MAX_TEXT_LENGTH, MAX_VALUES_PER_PATH } from './limits.ts';

@@ -58,3 +58,9 @@ export class Wire {
     this.socket.destroy();
   }
 }
+
+/** The bytes as a network might deliver them; any numbers will do as `cuts`. */
+export function splitAt(bytes: Buffer, cuts: readonly number[]): Buffer[] {
+  const ends = [...cuts.map((cut) => cut % (bytes.length + 1)), bytes.length].sort((a, b) => a - b);
+  return ends.map((end, index) => bytes.subarray(ends[index - 1] ?? 0, end));
+}

@@ -58,9 +58,6 @@ describe.skipIf(lacks(data('stereo/Motorcycle')))('a KUKA program and a REST cli
       expect(overEki).toBeCloseTo(overall.mean_z.z, 5);
       errors.push({ left, top, coverage: overall.coverage, error: Math.abs(overEki / depth - 1) });
     }
-      errors.length,
-      errors.filter(({ error }) => error > 0.008),
-    );
     expect(errors.filter(({ error }) => error > 0.01)).toEqual([]);
   });
 });

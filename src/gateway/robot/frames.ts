@@ -3,8 +3,8 @@ import { decodePose, type PoseFormat } from '../../geometry/pose-format.ts';
 import { rotationAngle } from '../../geometry/rotation.ts';
 import type { Transform } from '../../geometry/transform.ts';
 import { norm } from '../../geometry/vector.ts';
-import { argumentsFor } from './data-words.ts';
-import type { Job } from './definition.ts';
+import { argumentsFor } from '../jobs/data-words.ts';
+import type { Job } from '../jobs/definition.ts';
 
 /** No flange can be at its own base. All zeros, or the identity, is a variable that was never set: no pose. */
 export function flangeFrom(format: PoseFormat, values: readonly number[]): Transform | undefined {
