@@ -1,27 +1,4 @@
-// `npm run bench` runs every bench/*.bench.ts; `npm run bench -- stereo rest` runs those named.
-import { availableParallelism, cpus, loadavg } from 'node:os';
-import { findModules } from '../src/files/modules.ts';
-import { stopCells } from '../test/support/cell.ts';
-import { removeScratch } from '../test/support/scratch.ts';
+// `npm run bench` runs every bench/*.bench.ts; `npm run bench -- stereo latency` runs those named.
+import { runNamed } from './run-named.ts';
 
-const all = findModules('bench/*.bench.js');
-const wanted = process.argv.slice(2);
-const unknown = wanted.filter((name) => !all.some((each) => each.name === name));
-if (unknown.length > 0) {
-  console.error(`No benchmark ${unknown.join(', ')}. There are: ${all.map(({ name }) => name).join(', ')}`);
-  process.exit(2);
-}
-
-console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.version}, load ${loadavg()[0]}`);
-for (const { name, url } of all.filter((each) => wanted.length === 0 || wanted.includes(each.name))) {
-  console.log(`\n## ${name}`);
-  try {
-    await (await import(url)).default();
-  } catch (error) {
-    console.error(error);
-    process.exitCode = 1;
-  } finally {
-    await stopCells();
-    removeScratch();
-  }
-}
+await runNamed('bench/*.bench.js');

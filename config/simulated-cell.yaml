@@ -46,3 +46,4 @@ interfaces:
   bind: 127.0.0.1 # for a real cell: this computer's address, and under "allow" who may connect
   allow: [127.0.0.0/8]
   rest: { port: 8080 }
+  eki: { port: 7000 }

@@ -1,8 +1,7 @@
 import type { z } from 'zod';
 import type { Clock } from '../clock.ts';
 import type { StereoCalibration } from '../geometry/camera.ts';
-import type { Transform } from '../geometry/transform.ts';
-import type { Vec3 } from '../geometry/vector.ts';
+import type { ImuInfo, ImuSample } from '../geometry/imu.ts';
 import type { Image, Pair } from '../imaging/image.ts';
 import type { Logger } from '../logger.ts';
 import type { Workers } from '../workers/workers.ts';
@@ -32,25 +31,7 @@ export interface Controls {
 /** `strobe`: the source switches an output in step with its exposures. */
 export type Ability = 'exposure' | 'gain' | 'whiteBalance' | 'strobe';
 
-export interface ImuSample {
-  /** Monotonic nanoseconds, on the camera's clock. */
-  readonly time: bigint;
-  /** rad/s. */
-  readonly turnRate: Vec3;
-  /** m/s², gravity included. */
-  readonly acceleration: Vec3;
-}
-
-export interface ImuInfo {
-  /** From the raw, unrectified left camera. */
-  readonly imuFromLeft: Transform;
-  readonly rate: number;
-  /** Continuous-time densities, in the units of Kalibr and EuRoC. */
-  readonly gyroNoise: number;
-  readonly gyroWalk: number;
-  readonly accelNoise: number;
-  readonly accelWalk: number;
-}
+export type { ImuInfo, ImuSample };
 
 export interface SourceInfo {
   /** Names this very camera, recording or simulator. A calibration stored for another identity is refused. */

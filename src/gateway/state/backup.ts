@@ -7,7 +7,7 @@ import { InputError } from '../../errors.ts';
 import type { Cell } from '../catalogue.ts';
 import { isStateFile } from './store.ts';
 
-export const MAX_BACKUP_BYTES = 256 << 20;
+export const MAX_BACKUP_BYTES = 384 << 20;
 const FORMAT = 'stereogate-backup';
 const VERSION = 1;
 /** Larger files that a config names are recordings, not settings. */
