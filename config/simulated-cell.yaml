@@ -47,3 +47,5 @@ interfaces:
   allow: [127.0.0.0/8]
   rest: { port: 8080 }
   eki: { port: 7000 }
+  gri: { port: 7100 }
+  text: { port: 8200 }
