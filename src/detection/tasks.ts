@@ -20,6 +20,7 @@ export interface Shot {
   readonly camera: RectifiedCamera;
   readonly disparity: Float32Array;
   readonly view: StereoView;
+readonly unlit?: StereoView;
   readonly down?: Vec3;
 }
 
@@ -49,11 +50,9 @@ export interface Picked<Result> {
   readonly pickSeconds: number;
 }
 
-const sceneOf = ({ camera, disparity, view, down }: Shot): Scene => ({
+const sceneOf = ({ camera, disparity, ...rest }: Shot): Scene => ({
   cloud: cloudFromDisparity(camera, disparity),
-  view,
-  down,
-});
+  ...rest });
 
 function carriersIn(scene: Scene, request: CarrierRequest, cellCount?: Vec2): FoundCarrier[] {
   const carriers = request.exactPose

@@ -105,7 +105,8 @@ function longSideFirst(box: Box): Box {
 
 function boxesOn(scene: Scene, { patches, inside }: ItemSurfaces, surface: Surface, settings: BoxSettings): Box[] {
   const [length, width] = surface.size;
-  const pixelSize = surface.plane.centre[2] / (scene.view?.camera.focal ?? scene.cloud.fx);
+  const view = scene.unlit ?? scene.view;
+const pixelSize = surface.plane.centre[2] / (view?.camera.focal ?? scene.cloud.fx);
   const tolerance = settings.clustering.maxRmse + 3 * patches.noise;
   const options = { tolerance, inside, cell: Math.max(1.5 * pixelSize, Math.hypot(length, width) / MAX_CELLS) };
   const candidates = mainDirections(traceFootprint(patches, surface, options)).flatMap((angle) => {
@@ -114,7 +115,7 @@ function boxesOn(scene: Scene, { patches, inside }: ItemSurfaces, surface: Surfa
     const footprint = traceFootprint(patches, { ...surface, frame: turned(surface.frame, angle), size }, options);
     return findCandidates(
       footprint,
-      scene.view && greyOf(scene.view, footprint),
+      view && greyOf(view, footprint),
       settings.ranges,
       7 - 5 * settings.lineSensitivity,
     );

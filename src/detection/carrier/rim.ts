@@ -4,8 +4,9 @@ import { mean } from '../../geometry/statistics.ts';
 import { compose, type Transform } from '../../geometry/transform.ts';
 import type { Vec2, Vec3 } from '../../geometry/vector.ts';
 import { type Cloud, measuredAt, type Scene, type StereoView } from '../cloud.ts';
-import { contrastAcross, type EdgePoint, fitSides, peakOf, type Side, sidesOf, spread } from '../outline.ts';
+import {  type EdgePoint, fitSides,  type Side, sidesOf, spread } from '../outline.ts';
 import { fitPlane, frameOn, heightAbove, type Plane, planeOf } from '../plane.ts';
+import { contrasts, peakOf, profileAcross } from '../profiles.ts';
 import { refinePlane } from '../stereo-plane.ts';
 import type { CarrierModel } from './model.ts';
 
@@ -97,13 +98,8 @@ function depthEdge(cloud: Cloud, frame: Transform, side: RimSide, search: number
 function imageEdge(view: StereoView, side: RimSide, search: number): EdgePoint[] {
   const stretch = (0.88 * side.length) / 6;
   return (side.isOpen ? [] : spread(-3 * stretch, 3 * stretch, 6)).flatMap((along): EdgePoint[] => {
-    const { contrasts, outAt } = contrastAcross(view, side, {
-      from: along - stretch / 2,
-      to: along + stretch / 2,
-      search,
-      bothViews: true,
-    });
-    const peak = peakOf(contrasts);
+    const { both, outAt } = profileAcross(view, side, { from: along - stretch / 2, to: along + stretch / 2, search });
+const peak = peakOf(contrasts(both));
     return peak && peak.value >= MIN_CONTRAST ? [[along, outAt(peak.at)]] : [];
   });
 }

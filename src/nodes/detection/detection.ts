@@ -1,6 +1,7 @@
 // What every detection call goes through: its frames, its images, and the times that the status shows.
 import { z } from 'zod';
 import { toSeconds } from '../../clock.ts';
+import type { StereoView } from '../../detection/cloud.ts';
 import type * as Tasks from '../../detection/tasks.ts';
 import type { Gateway } from '../../gateway/gateway.ts';
 import type { Call } from '../../gateway/nodes/node.ts';
@@ -8,7 +9,7 @@ import { type Pose, seconds, toTime } from '../../gateway/schema/shapes.ts';
 import type { Transform } from '../../geometry/transform.ts';
 import type { Vec3 } from '../../geometry/vector.ts';
 import { requireCalibrated } from '../../pipeline/camera.ts';
-import type { CalibratedFrame } from '../../pipeline/frame.ts';
+import type { Acquisition, CalibratedFrame, Frame } from '../../pipeline/frame.ts';
 import type { Remote } from '../../workers/workers.ts';
 import { type PoseFrame, type PoseFrames, poseFrames } from '../frames/pose-frames.ts';
 import { watchGravity } from './gravity.ts';
@@ -26,6 +27,8 @@ export interface FrameArguments {
   readonly pose_frame: PoseFrame;
   readonly robot_pose?: Pose;
 }
+
+const viewOf = ({ left, right, camera }: CalibratedFrame): StereoView => ({ left, right, camera });
 
 /** Made before any image is taken, so that a call whose frames are unknown fails at once. */
 export class Detection {
@@ -62,20 +65,36 @@ export class Detection {
     };
   }
 
-  async takeDepth(): Promise<Tasks.Shot> {
-    const finishWatching = watchGravity(this.gateway.camera);
-    let down: Vec3 | undefined;
-    const { depth, frame } = await this.gateway.depth.capture(this.call).finally(() => {
-      down = finishWatching();
-    });
-    const { left, right, camera } = this.note(frame);
-    return { camera: depth.camera, disparity: depth.disparity, view: { left, right, camera }, down };
+  async takeDepth(acquisition: Acquisition = this.call): Promise<Tasks.Shot> {
+  const finishWatching = watchGravity(this.gateway.camera);
+  let down: Vec3 | undefined;
+  const { depth, frame } = await this.gateway.depth.capture(acquisition).finally(() => { down = finishWatching(); });
+  return { camera: depth.camera, disparity: depth.disparity, view: viewOf(this.note(frame)), down };
+}
+
+/** If the depth is taken with the projector, a pair without it follows. Only then may the robot move. */
+async takeDepthAndEdges(): Promise<Tasks.Shot> {
+  const { call, gateway } = this;
+  let unlit: Promise<Frame> | undefined;
+  function exposed(frames: readonly Frame[]): void {
+    if (!frames[0].lit) {
+      call.exposed?.(frames);
+      return;
+    }
+    const notBefore = frames[0].raw.exposureStart + 1n;
+    unlit = gateway.camera.capture({ ...call, notBefore, exposed: (more) => call.exposed?.([...frames, ...more]) });
+    // Its failure is met below, unless matching has failed first.
+    unlit.catch(() => {});
   }
+  const shot = await this.takeDepth({ ...call, exposed });
+  return { ...shot, unlit: unlit && viewOf(requireCalibrated(await unlit)) };
+}
 
   /** A pair without the projector's pattern. */
-  async takePair(notBefore: bigint): Promise<CalibratedFrame> {
-    return this.note(requireCalibrated(await this.gateway.camera.capture({ ...this.call, notBefore })));
-  }
+  async takePair(notBefore: bigint): Promise<{ view: StereoView; exposureStart: bigint }> {
+const frame = this.note(requireCalibrated(await this.gateway.camera.capture({ ...this.call, notBefore })));
+return { view: viewOf(frame), exposureStart: frame.raw.exposureStart };
+}
 
   private note(frame: CalibratedFrame): CalibratedFrame {
     this.taken = frame.time;

@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import type { GraspSettings } from '../../detection/grasps/grasp.ts';
 import type { Clustering } from '../../detection/surfaces/segment.ts';
 import type { Compartment } from '../../detection/surfaces/workspace.ts';
-import type { Picked, Scope, Shot } from '../../detection/tasks.ts';
+import type { Picked, Scope } from '../../detection/tasks.ts';
 import { InputError } from '../../errors.ts';
 import type { Gateway } from '../../gateway/gateway.ts';
 import type { Handlers, NodeContext } from '../../gateway/nodes/node.ts';
@@ -125,17 +125,17 @@ export class Picker {
     };
   }
 
-  /** Resolves the call's regions and carrier, takes the images and runs the engine. */
+  /** Resolves the call's regions and carrier, and then lets `engine` take the images and search them. */
   async pick<Result>(
     detection: Detection,
     args: ScopeArguments,
-    engine: (shot: Shot, scope: Scope) => Promise<Picked<Result>>,
+    engine: (scope: Scope) => Promise<Picked<Result>>,
   ): Promise<PickOutcome<Result>> {
     const { load_carrier_id: id, region_of_interest_id: regionId } = args;
     const query = id === undefined ? undefined : carrierQuery(detection, id, regionId, this.carrierParameters());
     const volumes = query ? [] : regionVolumes(this.gateway, regionId, detection.frames);
     const scope = { volumes, carrier: query?.request, compartment: compartmentOf(args) };
-    const { result, carrier, hasDepth, carrierSeconds, pickSeconds } = await engine(await detection.takeDepth(), scope);
+    const { result, carrier, hasDepth, carrierSeconds, pickSeconds } = await engine(scope);
     this.last = {
       ...detection.timings,
       load_carrier_detection_time: carrierSeconds,

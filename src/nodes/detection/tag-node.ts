@@ -1,9 +1,10 @@
 // rc_april_tag_detect and rc_qr_code_detect differ only in what they read.
 import { z } from 'zod';
 import { toNanoseconds } from '../../clock.ts';
-import { Instances } from '../../detection/tags/instances.ts';
+import { type FixedFrames, Instances } from '../../detection/tags/instances.ts';
 import type { LocatedTags } from '../../detection/tags/locate.ts';
 import type { Family, Tag } from '../../detection/tags/tag.ts';
+import type { Motion } from '../../gateway/events.ts';
 import type { Call, NodeContext, NodeDefinition, Reply, RunningNode } from '../../gateway/nodes/node.ts';
 import {
   joinCodes,
@@ -17,7 +18,7 @@ import {
 import { later } from '../../pipeline/waiting.ts';
 import { frameArguments } from '../frames/pose-frames.ts';
 import { Detection, type Timings, timings } from './detection.ts';
-import { place, placed } from './results.ts';
+import { place, placed, type Stamp } from './results.ts';
 import { RUN_SERVICES, RunState, stateField } from './run-state.ts';
 
 /** What one entry of a filter asks for. */
@@ -123,6 +124,11 @@ function poseWarning({ misshapen }: LocatedTags, filter: Filter): ReturnCode | u
     : { value: POSE_WARNING, message: `${count} left out: bent, mirrored, or the camera calibration is off` };
 }
 
+/** The robot's base, if the call asks for it; and the world of rc_dynamics, while that runs. */
+function fixedFrames({ name, fromCamera }: Stamp, motion: Motion | undefined): FixedFrames {
+  return { ...(name === 'external' && { external: fromCamera }), ...(motion && { world: motion.worldFromCamera }) };
+}
+
 function start(
   kind: TagKind,
   { gateway, log, parameters }: NodeContext<Parameters>,
@@ -130,6 +136,8 @@ function start(
   const [state, instances] = [new RunState(), new Instances()];
   let last: Partial<Timings> = {};
   let unusedFrom = 0n;
+let motion: Motion | undefined;
+const stopListening = gateway.events.on('motion', (newest) => { motion = newest; });
 
   async function detect(
     args: z.output<typeof services.detect.args>,
@@ -142,11 +150,12 @@ function start(
     }));
     const detection = new Detection(gateway, args, call);
     const oldest = call.notBefore - toNanoseconds(values.use_cached_images ? MAX_CACHE_SECONDS : 0);
-    const { left, right, camera, raw } = await detection.takePair(later(oldest, unusedFrom));
-    unusedFrom = raw.exposureStart + 1n;
-    const options = { inverted: values.detect_inverted_tags, shrink: SHRINK[values.quality] };
+    const { view, exposureStart } = await detection.takePair(later(oldest, unusedFrom));
+    unusedFrom = exposureStart + 1n;
+    const moving = motion;
+const options = { inverted: values.detect_inverted_tags, shrink: SHRINK[values.quality] };
     const located = await detection.engines.detectTags(
-      { left, right, camera },
+      view,
       filter.flatMap(({ families }) => families),
       options,
     );
@@ -156,7 +165,7 @@ function start(
     const memory = { maxCornerDistance: values.max_corner_distance, forgetAfterRuns: values.forget_after_n_detections };
     const ids = instances.identify(
       located.tags,
-      args.pose_frame === 'external' ? { external: stamp.fromCamera } : {},
+      fixedFrames(stamp, moving),
       memory,
     );
     if (state.current === 'IDLE') instances.forget();
@@ -178,6 +187,7 @@ function start(
   return {
     status: () => ({ ...last, state: state.current }),
     activity: () => state.activity,
+stop: stopListening,
     services: {
       ...state.handlers,
       stop: () => forgetAndEnter('IDLE'),
