@@ -23,8 +23,8 @@ export interface StereoView extends Pair<GreyImage> {
 export interface Scene {
   readonly cloud: Cloud;
   readonly view?: StereoView;
-/** The same scene without a projector's pattern, which hides faint edges. */
-readonly unlit?: StereoView;
+  /** The same scene without a projector's pattern, which hides faint edges. */
+  readonly unlit?: StereoView;
   /** The direction of gravity, where it is known. */
   readonly down?: Vec3;
 }

@@ -52,4 +52,3 @@ export function fitSides({ frame, size }: Rectangle, edges: readonly (readonly E
   };
   return { frame: compose(frame, move), size: [size[0] + out[0] + out[2], size[1] + out[1] + out[3]] };
 }
-

@@ -1,3 +1,4 @@
+import { toVec3 } from '../geometry/linear.ts';
 import { fromAxes, rotate } from '../geometry/rotation.ts';
 import type { Transform } from '../geometry/transform.ts';
 import { cross, dot, normalize, scale, subtract, type Vec3 } from '../geometry/vector.ts';
@@ -68,8 +69,11 @@ export function addMoments(sums: Float64Array, from: Float64Array, at: number): 
   for (let i = 0; i < MOMENTS; i++) sums[i] += from[at + i];
 }
 
-/** Undefined for points that lie on one line in the image. */
-export function fitMoments(sums: Float64Array, at = 0): PlaneFit | undefined {
+/** Where `solvePlane` puts the parts of a fit. */
+export const FIT = { normal: 0, distance: 3, centre: 4, rmse: 7, length: 8 } as const;
+
+/** Allocates nothing. False for points that lie on one line in the image. */
+export function solvePlane(sums: Float64Array, at: number, fit: Float64Array): boolean {
   const n = sums[at];
   const u = sums[at + 1] / n;
   const v = sums[at + 2] / n;
@@ -80,17 +84,32 @@ export function fitMoments(sums: Float64Array, at = 0): PlaneFit | undefined {
   const uw = sums[at + 7] / n - u * w;
   const vw = sums[at + 8] / n - v * w;
   const determinant = uu * vv - uv * uv;
-  if (!(n >= 3 && determinant > 1e-6 * (uu + vv) ** 2)) return undefined;
+  if (!(n >= 3 && determinant > 1e-6 * (uu + vv) ** 2)) return false;
   const a = (uw * vv - vw * uv) / determinant;
   const b = (vw * uu - uw * uv) / determinant;
   const c = w - a * u - b * v;
   const distance = 1 / Math.sqrt(a * a + b * b + c * c);
   const variance = Math.max(0, sums[at + 9] / n - w * w - a * uw - b * vw);
+  fit[FIT.normal] = a * distance;
+  fit[FIT.normal + 1] = b * distance;
+  fit[FIT.normal + 2] = c * distance;
+  fit[FIT.distance] = distance;
+  fit[FIT.centre] = u / w;
+  fit[FIT.centre + 1] = v / w;
+  fit[FIT.centre + 2] = 1 / w;
+  fit[FIT.rmse] = (Math.sqrt(variance) * distance) / w;
+  return true;
+}
+
+const scratch = new Float64Array(FIT.length);
+
+export function fitMoments(sums: Float64Array): PlaneFit | undefined {
+  if (!solvePlane(sums, 0, scratch)) return undefined;
   return {
-    normal: [a * distance, b * distance, c * distance],
-    distance,
-    centre: [u / w, v / w, 1 / w],
-    rmse: (Math.sqrt(variance) * distance) / w,
+    normal: toVec3(scratch, FIT.normal),
+    distance: scratch[FIT.distance],
+    centre: toVec3(scratch, FIT.centre),
+    rmse: scratch[FIT.rmse],
   };
 }
 

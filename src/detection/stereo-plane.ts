@@ -1,7 +1,8 @@
-import { backProject, projectLeft } from '../geometry/camera.ts';
+import { backProject, depthFromDisparity, projectLeft } from '../geometry/camera.ts';
 import { solveSymmetric } from '../geometry/linear.ts';
-import { mean, median } from '../geometry/statistics.ts';
+import { mean } from '../geometry/statistics.ts';
 import type { Vec3 } from '../geometry/vector.ts';
+import type { GreyImage } from '../imaging/image.ts';
 import type { StereoView } from './cloud.ts';
 import { fitPlane, type Plane } from './plane.ts';
 
@@ -9,77 +10,91 @@ const MIN_SAMPLES = 60;
 const MAX_ITERATIONS = 10;
 /** Pixels of disparity. A larger correction means that the images show something other than this plane. */
 const MAX_CORRECTION = 1.5;
-const CONVERGED = 0.003;
+const CONVERGED = 0.005;
+/** Grey levels: the rounding that even a perfect image has. */
+const MIN_SPREAD = 0.5;
 /** The result is used only where the texture fixes the disparity this well, in pixels. */
 const MAX_DEVIATION = 0.04;
 
-interface Sample {
-  x: number;
-  y: number;
-  disparity: number;
-  grey: number;
-  slope: number;
-  /** The derivatives of the disparity by its three corrections, then of the grey value by gain and offset. */
-  basis: number[];
+/** The left image at some pixels, and the disparity that the plane gives them. */
+interface Samples {
+  readonly x: number[];
+  readonly y: number[];
+  /** The same, from their middle and scaled to about 1, which keeps the three corrections comparable. */
+  readonly u: number[];
+  readonly v: number[];
+  readonly disparity: number[];
 }
 
-function collectSamples({ left, camera }: StereoView, plane: Plane, points: readonly Vec3[]): Sample[] {
-  const pixels = points
-    .map((point) => projectLeft(camera, point).map(Math.round))
-    .filter(([x, y]) => x >= 1 && y >= 0 && x < left.width - 1 && y < left.height);
-  const [middleX, middleY] = [mean(pixels.map(([x]) => x)), mean(pixels.map(([, y]) => y))];
-  const reach = pixels.reduce((most, [x, y]) => Math.max(most, Math.abs(x - middleX), Math.abs(y - middleY)), 1);
+/** The disparity's offset and its slopes along u and v; then the right image's gain less 1, and its offset. */
+type State = Float64Array;
+
+function collectSamples({ left, camera }: StereoView, plane: Plane, points: readonly Vec3[]): Samples {
+  const [x, y]: number[][] = [[], []];
+  for (const point of points) {
+    const pixel = projectLeft(camera, point);
+    if (!(pixel[0] >= 1 && pixel[1] >= 0 && pixel[0] <= left.width - 2 && pixel[1] <= left.height - 1)) continue;
+    x.push(Math.round(pixel[0]));
+    y.push(Math.round(pixel[1]));
+  }
+  const [middleX, middleY] = [mean(x), mean(y)];
+  const reach = x.reduce((most, _, at) => Math.max(most, Math.abs(x[at] - middleX), Math.abs(y[at] - middleY)), 1);
   const [a, b, c] = plane.normal;
-  return pixels.map(([x, y]) => {
-    const at = y * left.width + x;
-    const facing = a * (x - camera.cx) + b * (y - camera.cy) + c * camera.focal;
-    return {
-      x,
-      y,
-      disparity: (camera.baseline * facing) / plane.distance - camera.doffs,
-      grey: left.data[at],
-      slope: (left.data[at + 1] - left.data[at - 1]) / 2,
-      basis: [1, (x - middleX) / reach, (y - middleY) / reach],
-    };
-  });
+  const facing = (at: number): number => a * (x[at] - camera.cx) + b * (y[at] - camera.cy) + c * camera.focal;
+  return {
+    x,
+    y,
+    u: x.map((each) => (each - middleX) / reach),
+    v: y.map((each) => (each - middleY) / reach),
+    disparity: x.map((_, at) => (camera.baseline * facing(at)) / plane.distance - camera.doffs),
+  };
 }
 
-function correctionAt({ basis }: Sample, state: Float64Array): number {
-  return state[0] + state[1] * basis[1] + state[2] * basis[2];
+function disparityAt({ u, v, disparity }: Samples, at: number, state: State): number {
+  return disparity[at] + state[0] + state[1] * u[at] + state[2] * v[at];
 }
 
-/** The right image's grey value minus the one that the left predicts; NaN outside the image. */
-function residualOf({ right }: StereoView, sample: Sample, state: Float64Array): number {
-  const x = sample.x - sample.disparity - correctionAt(sample, state);
-  if (!(x >= 1 && x < right.width - 2)) return Number.NaN;
-  const { data } = right;
-  const at = sample.y * right.width + (x | 0);
+/** Catmull-Rom along a row: linear interpolation would blur fine texture by an amount that depends on the disparity. */
+function greyAt({ width, data }: GreyImage, x: number, y: number): number {
+  if (!(x >= 1 && x < width - 2)) return Number.NaN;
+  const at = y * width + (x | 0);
   const t = x - (x | 0);
-  // Catmull-Rom: linear interpolation would blur fine texture by an amount that depends on the disparity.
   const cubic = 3 * (data[at] - data[at + 1]) + data[at + 2] - data[at - 1];
   const square = 2 * data[at - 1] - 5 * data[at] + 4 * data[at + 1] - data[at + 2];
-  const grey = data[at] + 0.5 * t * (data[at + 1] - data[at - 1] + t * (square + t * cubic));
-  return grey - (1 + state[3]) * sample.grey - state[4];
+  return data[at] + 0.5 * t * (data[at + 1] - data[at - 1] + t * (square + t * cubic));
 }
 
-/** One Gauss-Newton step with Cauchy weights, and the deviation of the mean disparity. */
-function improve(view: StereoView, samples: Sample[], state: Float64Array): { step?: Float64Array; deviation: number } {
-  const residuals = samples.map((sample) => residualOf(view, sample, state));
-  const spread = 1.5 * median(residuals.filter(Number.isFinite).map(Math.abs)) + 0.5;
-  const [normal, right, row] = [new Float64Array(25), new Float64Array(5), new Float64Array(5)];
-  samples.forEach(({ slope, basis, grey }, index) => {
-    const residual = residuals[index];
-    if (Number.isNaN(residual)) return;
+interface Progress {
+  readonly step?: State;
+  /** The typical residual in grey levels, and the deviation of the mean disparity in pixels. */
+  readonly spread: number;
+  readonly deviation: number;
+}
+
+/** One Gauss-Newton step, with Cauchy weights for residuals of about `spread`. */
+function improve({ left, right }: StereoView, samples: Samples, state: State, spread: number): Progress {
+  const { x, y, u, v } = samples;
+  const [normal, gradient, row] = [new Float64Array(25), new Float64Array(5), new Float64Array(5).fill(1)];
+  let [weights, squares] = [0, 0];
+  for (let at = 0; at < x.length; at++) {
+    const pixel = y[at] * left.width + x[at];
+    const residual =
+      greyAt(right, x[at] - disparityAt(samples, at, state), y[at]) - (1 + state[3]) * left.data[pixel] - state[4];
+    if (Number.isNaN(residual)) continue;
     const weight = 1 / (1 + (residual / (2.5 * spread)) ** 2);
-    for (let i = 0; i < 3; i++) row[i] = slope * basis[i];
-    row[3] = grey;
-    row[4] = 1;
+    row[0] = (left.data[pixel + 1] - left.data[pixel - 1]) / 2;
+    row[1] = row[0] * u[at];
+    row[2] = row[0] * v[at];
+    row[3] = left.data[pixel];
     for (let i = 0; i < 5; i++) {
-      right[i] += weight * row[i] * residual;
+      gradient[i] += weight * row[i] * residual;
       for (let j = 0; j <= i; j++) normal[5 * i + j] += weight * row[i] * row[j];
     }
-  });
-  return { step: solveSymmetric(normal, right), deviation: spread / Math.sqrt(normal[0]) };
+    weights += weight;
+    squares += weight * residual * residual;
+  }
+  const measured = Math.sqrt(squares / weights) + MIN_SPREAD;
+  return { step: solveSymmetric(normal, gradient), spread: measured, deviation: measured / Math.sqrt(normal[0]) };
 }
 
 /**
@@ -88,23 +103,22 @@ function improve(view: StereoView, samples: Sample[], state: Float64Array): { st
  * have too little texture, or disagree with it.
  */
 export function refinePlane(view: StereoView | undefined, plane: Plane, points: readonly Vec3[]): Plane {
-  const samples = view ? collectSamples(view, plane, points) : [];
-  if (!view || samples.length < MIN_SAMPLES) return plane;
-  const state = new Float64Array(5);
-  let deviation = Number.POSITIVE_INFINITY;
+  if (!view) return plane;
+  const samples = collectSamples(view, plane, points);
+  if (samples.x.length < MIN_SAMPLES) return plane;
+  const state: State = new Float64Array(5);
+  let progress: Progress = { spread: 255, deviation: Number.POSITIVE_INFINITY };
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-    const result = improve(view, samples, state);
-    if (!result.step) return plane;
-    for (const [index, change] of result.step.entries()) state[index] += change;
-    deviation = result.deviation;
-    if (Math.hypot(...result.step.subarray(0, 3)) < CONVERGED) break;
+    progress = improve(view, samples, state, progress.spread);
+    if (!progress.step) return plane;
+    for (const [index, change] of progress.step.entries()) state[index] += change;
+    if (iteration > 1 && Math.hypot(...progress.step.subarray(0, 3)) < CONVERGED) break;
   }
-  const unrelated = state[3] < -0.5;
-  if (unrelated || deviation > MAX_DEVIATION || Math.hypot(...state.subarray(0, 3)) > MAX_CORRECTION) return plane;
+  const isRelated = state[3] > -0.5 && Math.hypot(...state.subarray(0, 3)) <= MAX_CORRECTION;
+  if (!isRelated || progress.deviation > MAX_DEVIATION) return plane;
   const { camera } = view;
-  const corrected = samples.map((sample) => {
-    const disparity = sample.disparity + correctionAt(sample, state) + camera.doffs;
-    return backProject(camera, sample.x, sample.y, (camera.focal * camera.baseline) / disparity);
-  });
+  const corrected = samples.x.map((x, at) =>
+    backProject(camera, x, samples.y[at], depthFromDisparity(camera, disparityAt(samples, at, state))),
+  );
   return fitPlane(corrected) ?? plane;
 }

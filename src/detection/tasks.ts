@@ -20,7 +20,7 @@ export interface Shot {
   readonly camera: RectifiedCamera;
   readonly disparity: Float32Array;
   readonly view: StereoView;
-readonly unlit?: StereoView;
+  readonly unlit?: StereoView;
   readonly down?: Vec3;
 }
 
@@ -52,7 +52,8 @@ export interface Picked<Result> {
 
 const sceneOf = ({ camera, disparity, ...rest }: Shot): Scene => ({
   cloud: cloudFromDisparity(camera, disparity),
-  ...rest });
+  ...rest,
+});
 
 function carriersIn(scene: Scene, request: CarrierRequest, cellCount?: Vec2): FoundCarrier[] {
   const carriers = request.exactPose

@@ -24,12 +24,18 @@ function testFor(volume: Volume): Contains {
     return ([x, y, z]) => x >= left * z && x <= right * z && y >= top * z && y <= bottom * z;
   }
   const toBox = locator(invert(volume.pose));
-  return (point) =>
-    toBox(point[0], point[1], point[2]).every((value, axis) => 2 * Math.abs(value) <= volume.size[axis]);
+  const [length, width, height] = volume.size;
+  return (point) => {
+    const local = toBox(point[0], point[1], point[2]);
+    return 2 * Math.abs(local[0]) <= length && 2 * Math.abs(local[1]) <= width && 2 * Math.abs(local[2]) <= height;
+  };
 }
 
 /** The test for lying inside all of the volumes. */
 export function insideAll(volumes: readonly Volume[]): Contains {
   const tests = volumes.map(testFor);
-  return (point) => tests.every((test) => test(point));
+  return tests.reduce(
+    (all, test) => (point) => all(point) && test(point),
+    () => true,
+  );
 }

@@ -109,7 +109,8 @@ export default defineNode({
         preferSplits: parameters.prefer_splits,
         minCoverage: parameters.min_cluster_coverage,
       };
-      const { result, reply } = await picker.pick(detection, args, async (scope) => detection.engines.pickBoxes(await detection.takeDepthAndEdges(), scope, settings, grasping),
+      const { result, reply } = await picker.pick(detection, args, async (scope) =>
+        detection.engines.pickBoxes(await detection.takeDepthAndEdges(), scope, settings, grasping),
       );
       const items = (result?.boxes ?? []).map((box) => toWireItem(box, detection.stamp));
       const grasps = (result?.grasps ?? []).map((grasp) => toWireGrasp(grasp, detection.stamp, items[grasp.box].uuid));

@@ -78,7 +78,8 @@ export default defineNode({
             maxDimension: parameters.cluster_max_dimension,
             dimensions: dimensionsOf(args.item_models, parameters.item_model_tolerance),
           };
-          const { result = [], reply } = await picker.pick(detection, args, async (scope) => detection.engines.pickItems(await detection.takeDepth(), scope, settings),
+          const { result = [], reply } = await picker.pick(detection, args, async (scope) =>
+            detection.engines.pickItems(await detection.takeDepth(), scope, settings),
           );
           return {
             grasps: result.map((grasp) => toWireGrasp(grasp, detection.stamp)),

@@ -2,7 +2,7 @@
 import { projectLeft, projectRight } from '../../geometry/camera.ts';
 import { fromRotationVector } from '../../geometry/rotation.ts';
 import { compose, invert, type Transform } from '../../geometry/transform.ts';
-import type { Vec2 } from '../../geometry/vector.ts';
+import { dot, type Vec2, type Vec3 } from '../../geometry/vector.ts';
 import { type FloatImage, sample } from '../../imaging/image.ts';
 import type { Scene, StereoView } from '../cloud.ts';
 import {
@@ -16,7 +16,7 @@ import {
   qualityOf,
 } from '../grasps/grasp.ts';
 import { type Rectangle, spread } from '../outline.ts';
-import { locator, planeOf } from '../plane.ts';
+import { heightAbove, locator, planeOf } from '../plane.ts';
 import { cellCentre, type Footprint, traceFootprint } from '../surfaces/footprint.ts';
 import type { Clustering, Surface } from '../surfaces/segment.ts';
 import { lookAround } from '../surfaces/surroundings.ts';
@@ -59,7 +59,10 @@ const MAX_CELLS = 700;
 /** Metres by which a measured side may miss the size range. */
 const SIZE_TOLERANCE = 0.003;
 const MIN_COVERAGE_TO_GRASP = 0.85;
-/** On a surface that boxes cover less than this, only so much of a box's surroundings may be higher than it. */
+/** Metres, and the cosine of 10°. */
+const SAME_LEVEL = 0.01;
+const PARALLEL = 0.985;
+/** On a level that boxes cover less than this, only so much of a box's surroundings may be higher than it. */
 const WELL_COVERED = 0.7;
 const MAX_RISING = 0.15;
 /** The cosine of 65°. Steeper faces are seen too poorly to be measured. */
@@ -69,6 +72,8 @@ const turned = (frame: Transform, angle: number): Transform =>
   compose(frame, { rotation: fromRotationVector([0, 0, angle]), translation: [0, 0, 0] });
 
 const areaOf = ({ size }: Rectangle): number => size[0] * size[1];
+
+const totalArea = (boxes: readonly Box[]): number => boxes.reduce((sum, box) => sum + areaOf(box), 0);
 
 function greyOf({ left, right, camera }: StereoView, footprint: Footprint): FloatImage {
   const { width, height } = footprint;
@@ -86,7 +91,7 @@ function liesOn(small: Rectangle, large: Rectangle): boolean {
   const locate = locator(compose(invert(large.frame), small.frame));
   const [xs, ys] = small.size.map((side) => spread(-side / 2, side / 2, 4));
   const isOn = ([x, y, z]: readonly number[]): boolean =>
-    2 * Math.abs(x) < large.size[0] && 2 * Math.abs(y) < large.size[1] && Math.abs(z) < 0.01;
+    2 * Math.abs(x) < large.size[0] && 2 * Math.abs(y) < large.size[1] && Math.abs(z) < SAME_LEVEL;
   return xs.some((x) => ys.some((y) => isOn(locate(x, y))));
 }
 
@@ -106,7 +111,7 @@ function longSideFirst(box: Box): Box {
 function boxesOn(scene: Scene, { patches, inside }: ItemSurfaces, surface: Surface, settings: BoxSettings): Box[] {
   const [length, width] = surface.size;
   const view = scene.unlit ?? scene.view;
-const pixelSize = surface.plane.centre[2] / (view?.camera.focal ?? scene.cloud.fx);
+  const pixelSize = surface.plane.centre[2] / (view?.camera.focal ?? scene.cloud.fx);
   const tolerance = settings.clustering.maxRmse + 3 * patches.noise;
   const options = { tolerance, inside, cell: Math.max(1.5 * pixelSize, Math.hypot(length, width) / MAX_CELLS) };
   const candidates = mainDirections(traceFootprint(patches, surface, options)).flatMap((angle) => {
@@ -127,6 +132,21 @@ const pixelSize = surface.plane.centre[2] / (view?.camera.focal ?? scene.cloud.f
     const fits = top && settings.ranges.some((range) => fitsRange(top.size, range, SIZE_TOLERANCE));
     return fits ? [longSideFirst({ ...top, coverage: rough.coverage })] : [];
   });
+}
+
+/** The bare part of a pallet may be a rectangle too. It is walled in by boxes, on a level that is mostly no box. */
+function isBareDeck(box: Box, all: readonly Box[], { surfaces, patches }: ItemSurfaces): boolean {
+  const plane = planeOf(box.frame);
+  const isLevel = (point: Vec3): boolean => Math.abs(heightAbove(plane, point)) < SAME_LEVEL;
+  const level = surfaces.filter(
+    (each) => isLevel(each.plane.centre) && dot(each.plane.normal, plane.normal) > PARALLEL,
+  );
+  const explained = totalArea(all.filter((other) => isLevel(other.frame.translation)));
+  if (explained >= WELL_COVERED * level.reduce((sum, { area }) => sum + area, 0)) return false;
+  return (
+    lookAround(patches, { ...box, plane: { ...plane, centre: box.frame.translation, rmse: box.rmse } }).rising >
+    MAX_RISING
+  );
 }
 
 function graspsOn(
@@ -159,16 +179,12 @@ export function findBoxes(
       (surface) => surface.area >= 0.4 * smallest && surface.plane.normal[2] >= MIN_FACING && found.isItem(surface),
     )
     .sort((a, b) => b.area - a.area)
-    .map((surface) => {
-      const boxes = boxesOn(scene, found, surface, settings);
-      const coverage = boxes.reduce((sum, box) => sum + areaOf(box), 0) / surface.area;
-      // The bare part of a pallet is a rectangle too, walled in by the boxes that stand on the rest of it.
-      const standsFree = (box: Box): boolean =>
-        lookAround(found.patches, { ...box, plane: surface.plane }).rising <= MAX_RISING;
-      return { boxes: coverage >= WELL_COVERED ? boxes : boxes.filter(standsFree), coverage };
-    });
-  const covered = bySurface.filter(({ boxes, coverage }) => boxes.length === 0 || coverage >= settings.minCoverage);
-  const boxes = withoutOverlaps(covered.flatMap((each) => each.boxes)).sort(
+    .map((surface) => ({ surface, boxes: boxesOn(scene, found, surface, settings) }));
+  const covered = bySurface.filter(
+    ({ surface, boxes }) => boxes.length === 0 || totalArea(boxes) >= settings.minCoverage * surface.area,
+  );
+  const candidates = covered.flatMap((each) => each.boxes);
+  const boxes = withoutOverlaps(candidates.filter((box) => !isBareDeck(box, candidates, found))).sort(
     (a, b) => a.frame.translation[2] - b.frame.translation[2],
   );
   return {

@@ -62,6 +62,8 @@ function markLines(flags: Uint8Array, seen: Uint8Array, grey: FloatImage, thresh
   for (let at = 2; at < seen.length - 2; at += 7) if (seen[at] === Seen.surface) typical.push(step(at));
   const limit = Math.max(MIN_CONTRAST, threshold * median(typical));
   for (let at = 2; at < seen.length - 2; at++) {
+    // Off the surface, the image shows something that is not in its plane.
+    if (seen[at - OUTLINE_SLACK] !== Seen.surface && seen[at + OUTLINE_SLACK] !== Seen.surface) continue;
     const valley = Math.min(smooth[at - 2], smooth[at + 2]) - smooth[at];
     if (valley > 0.6 * limit) mark(flags, at, 1, Edge.seam | Edge.line);
     else if (step(at) > limit) mark(flags, at, 1, Edge.line);

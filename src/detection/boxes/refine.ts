@@ -73,15 +73,23 @@ export function refineTop({ cloud, view, unlit }: Scene, rough: Rectangle, toler
   const fit = fitPlane(points);
   if (!fit) return undefined;
   const plane = refinePlane(view, fit, points);
-  let top: Rectangle = { ...rough, frame: frameOn(plane, rough.frame.translation, rotate(rough.frame.rotation, [1, 0, 0])) };
+  let top: Rectangle = {
+    ...rough,
+    frame: frameOn(plane, rough.frame.translation, rotate(rough.frame.rotation, [1, 0, 0])),
+  };
   if (!view) return { ...top, rmse: fit.rmse };
   const pixelSize = top.frame.translation[2] / cloud.fx;
   function isOverhung({ at, length }: Side): boolean {
-    const beyond = spread(-length / 2, length / 2, 9).map((along) => measuredAt(cloud, at(along, 1.5 * SEARCH[0] * pixelSize)));
+    const beyond = spread(-length / 2, length / 2, 9).map((along) =>
+      measuredAt(cloud, at(along, 1.5 * SEARCH[0] * pixelSize)),
+    );
     return median(beyond.map((point) => heightAbove(plane, point)).filter(Number.isFinite)) > tolerance;
   }
   for (const pixels of SEARCH) {
-    top = fitSides(top, sidesOf(top).map((side) => edgeOf(view, unlit ?? view, side, pixels * pixelSize, isOverhung(side))));
+    top = fitSides(
+      top,
+      sidesOf(top).map((side) => edgeOf(view, unlit ?? view, side, pixels * pixelSize, isOverhung(side))),
+    );
   }
   return { ...top, rmse: fit.rmse };
 }

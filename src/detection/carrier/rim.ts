@@ -4,7 +4,7 @@ import { mean } from '../../geometry/statistics.ts';
 import { compose, type Transform } from '../../geometry/transform.ts';
 import type { Vec2, Vec3 } from '../../geometry/vector.ts';
 import { type Cloud, measuredAt, type Scene, type StereoView } from '../cloud.ts';
-import {  type EdgePoint, fitSides,  type Side, sidesOf, spread } from '../outline.ts';
+import { type EdgePoint, fitSides, type Side, sidesOf, spread } from '../outline.ts';
 import { fitPlane, frameOn, heightAbove, type Plane, planeOf } from '../plane.ts';
 import { contrasts, peakOf, profileAcross } from '../profiles.ts';
 import { refinePlane } from '../stereo-plane.ts';
@@ -99,7 +99,7 @@ function imageEdge(view: StereoView, side: RimSide, search: number): EdgePoint[]
   const stretch = (0.88 * side.length) / 6;
   return (side.isOpen ? [] : spread(-3 * stretch, 3 * stretch, 6)).flatMap((along): EdgePoint[] => {
     const { both, outAt } = profileAcross(view, side, { from: along - stretch / 2, to: along + stretch / 2, search });
-const peak = peakOf(contrasts(both));
+    const peak = peakOf(contrasts(both));
     return peak && peak.value >= MIN_CONTRAST ? [[along, outAt(peak.at)]] : [];
   });
 }

@@ -10,19 +10,35 @@ export interface Ellipse {
 }
 
 const ANGLES = 8;
-const ASPECTS = [1, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2, 4, 5.5, 8];
+const MAX_ASPECT = 8;
+const ASPECTS = [1, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2, 4, 5.5, MAX_ASPECT];
 
 /** A turned, square copy of the footprint that holds each cell's distance to the outline along its column. */
 interface Clearance {
   readonly side: number;
   readonly cells: Float32Array;
+  /** The cells with enough clearance to be a centre. */
+  readonly roomy: readonly number[];
   toFootprint(column: number, row: number): Vec2;
 }
 
-function measureClearance(footprint: Footprint, angle: number): Clearance {
-  const side = Math.ceil(Math.hypot(footprint.width, footprint.height)) | 1;
+/** The distance from a footprint's middle to its farthest surface cell, in cells. */
+function radiusOf({ width, height, data }: Footprint): number {
+  let squared = 0;
+  for (let at = 0; at < data.length; at++) {
+    if (data[at] === Seen.surface)
+      squared = Math.max(
+        squared,
+        ((at % width) - (width - 1) / 2) ** 2 + (Math.floor(at / width) - (height - 1) / 2) ** 2,
+      );
+  }
+  return Math.sqrt(squared);
+}
+
+function measureClearance(footprint: Footprint, side: number, angle: number, least: number): Clearance {
   const middle = (side - 1) / 2;
-  const [cosine, sine] = [Math.cos(angle) * footprint.cell, Math.sin(angle) * footprint.cell];
+  const cosine = Math.cos(angle) * footprint.cell;
+  const sine = Math.sin(angle) * footprint.cell;
   const cells = new Float32Array(side * side);
   for (let row = 1; row < side - 1; row++) {
     for (let column = 1; column < side - 1; column++) {
@@ -32,14 +48,16 @@ function measureClearance(footprint: Footprint, angle: number): Clearance {
       if (seenAt(footprint, x, y) === Seen.surface) cells[at] = cells[at - side] > 0 ? cells[at - side] + 1 : 0.5;
     }
   }
+  const roomy: number[] = [];
   for (let at = side * (side - 1) - 1; at >= 0; at--) {
     if (cells[at] > 0) cells[at] = Math.min(cells[at], cells[at + side] > 0 ? cells[at + side] + 1 : 0.5);
+    if (cells[at] >= least) roomy.push(at);
   }
   const toFootprint = (column: number, row: number): Vec2 => [
     (column - middle) * cosine - (row - middle) * sine,
     (column - middle) * sine + (row - middle) * cosine,
   ];
-  return { side, cells, toFootprint };
+  return { side, cells, roomy, toFootprint };
 }
 
 /** The half width, in cells, of the widest ellipse of one aspect around a cell. Gives up below `atLeast`. */
@@ -55,17 +73,18 @@ function radiusAt(cells: Float32Array, at: number, aspect: number, atLeast: numb
 
 /** The widest ellipse of one aspect, if wider than `atLeast` cells. Among equals, the one in the middle of them. */
 function widest(
-  { side, cells }: Clearance,
+  { cells, roomy }: Clearance,
   aspect: number,
   atLeast: number,
 ): { at: number; radius: number } | undefined {
   let radius = atLeast;
-  let best: number[] = [];
-  for (let at = side; at < cells.length - side; at++) {
+  const best: number[] = [];
+  for (const at of roomy) {
     if (cells[at] < radius) continue;
     const here = radiusAt(cells, at, aspect, radius);
-    if (here > radius) [radius, best] = [here, [at]];
-    else if (here === radius) best.push(at);
+    if (here > radius) best.length = 0;
+    if (here >= radius) best.push(at);
+    radius = Math.max(radius, here);
   }
   return best.length > 0 ? { at: best[best.length >> 1], radius } : undefined;
 }
@@ -73,10 +92,16 @@ function widest(
 /** The ellipse of the largest area inside the surface whose axes are at least `minLength` and `minWidth`. */
 export function largestEllipse(footprint: Footprint, minLength: number, minWidth: number): Ellipse | undefined {
   const diameter = 2 * footprint.cell;
+  const side = 2 * Math.ceil(radiusOf(footprint)) + 3;
   let best: Ellipse | undefined;
   for (let turn = 0; turn < ANGLES; turn++) {
     const angle = (Math.PI * turn) / ANGLES;
-    const clearance = measureClearance(footprint, angle);
+    const clearance = measureClearance(
+      footprint,
+      side,
+      angle,
+      (best ? Math.sqrt((best.length * best.width) / MAX_ASPECT) : minWidth) / diameter,
+    );
     for (const aspect of [minLength / minWidth, ...ASPECTS]) {
       // The footprint's own axis comes first and gives way only to a clear gain, so that the angle is steady.
       const toBeat = best ? Math.sqrt(((turn > 0 ? 1.05 : 1) * best.length * best.width) / aspect) : 0;

@@ -75,9 +75,13 @@ export function hasFreeApproach(patches: Patches, pose: Transform, suction: Vec2
   const toGrasp = locator(invert(pose));
   const from = APPROACH.from + 3 * patches.noise;
   let obstacles = 0;
-  for (const fit of patches.own) {
-    if (!fit) continue;
-    const [x, y, z] = toGrasp(fit.centre[0], fit.centre[1], fit.centre[2]);
+  const { centres } = patches;
+  // No point that is farther from the grasp along any axis can be in the way.
+  const reach = APPROACH.to + suction[0];
+  const [graspX, graspY] = pose.translation;
+  for (let at = 0; at < centres.length; at += 3) {
+    if (!(Math.abs(centres[at] - graspX) < reach && Math.abs(centres[at + 1] - graspY) < reach)) continue;
+    const [x, y, z] = toGrasp(centres[at], centres[at + 1], centres[at + 2]);
     if (-z > from && -z < APPROACH.to && (x / suction[0]) ** 2 + (y / suction[1]) ** 2 < 0.25) obstacles++;
   }
   return obstacles < MIN_OBSTACLE_PATCHES;

@@ -30,13 +30,13 @@ export interface ItemSettings extends GraspSettings {
 }
 
 /** Cells along a footprint's longer side, at most: this bounds the search for the ellipse. */
-const MAX_CELLS = 48;
+const MAX_CELLS = 36;
 /** The share of the ellipse's axes over which the normal is measured; depth is least sure near edges. */
 const CORE = 0.8;
-const MAX_CORE_POINTS = 1500;
+const MAX_CORE_POINTS = 1000;
 /** A thin frame, such as a bin's rim, fills less of its bounding rectangle than this. */
 const MIN_FILL = 0.3;
-const SPARE_GRASPS = 3;
+const SPARE_GRASPS = 2;
 
 const descending = (values: readonly number[]): number[] => values.toSorted((a, b) => b - a);
 

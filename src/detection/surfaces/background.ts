@@ -1,7 +1,7 @@
 // Tells items from floors, tables and walls when no load carrier says where those are.
 import type { Vec3 } from '../../geometry/vector.ts';
 import { heightAbove, type PlaneFit } from '../plane.ts';
-import type { Patches } from './patches.ts';
+import { type Patches, sampleCentres } from './patches.ts';
 import { type Clustering, DEFAULT_CLUSTERING, type Surface, segment } from './segment.ts';
 import { lookAround, MIN_THICKNESS } from './surroundings.ts';
 
@@ -34,7 +34,7 @@ export interface Enclosure {
 }
 
 export function findEnclosure(patches: Patches, surfaces: readonly Surface[], longestItem: number): Enclosure {
-  const points = patches.own.filter((fit, patch): fit is PlaneFit => patch % 7 === 0 && !!fit).map((fit) => fit.centre);
+  const points = sampleCentres(patches);
   function bounds({ plane, size }: Surface): boolean {
     if (size[0] < MIN_STRUCTURE_LENGTH) return false;
     const behind = points.filter((point) => heightAbove(plane, point) < -2 * Math.max(FLOOR.maxRmse, plane.rmse));
@@ -47,7 +47,7 @@ export function findEnclosure(patches: Patches, surfaces: readonly Surface[], lo
   const large = segment(patches, FLOOR);
   const isEven = ({ plane }: Surface): boolean => plane.rmse <= Math.max(MAX_RIM_RMSE, 2 * patches.noise);
   const flat = large.filter((surface) => bounds(surface) && lookAround(patches, surface).falling < ALL_AROUND);
-  const steep = segment(patches, WALL, isSteep).filter(bounds);
+  const steep = segment(patches, WALL, (patch) => patches.normals[3 * patch + 2] < STEEP).filter(bounds);
   const planes = [...flat, ...steep].map(({ plane }) => plane);
   return {
     floors: planes.filter((plane) => !isSteep(plane)),

@@ -4,7 +4,7 @@ import type { Raster } from '../../imaging/image.ts';
 import { pixelOf } from '../cloud.ts';
 import { locator } from '../plane.ts';
 import type { Contains } from '../volume.ts';
-import { forEachAround, type Patches, patchOf } from './patches.ts';
+import { type Patches, patchOf } from './patches.ts';
 import type { Surface } from './segment.ts';
 
 /** What the camera sees at a place in a surface's plane. */
@@ -48,14 +48,28 @@ function closeSpecks({ width, height, data }: Footprint, reach: number): void {
     }
     return false;
   }
+  const isBetween = (at: number, stride: number): boolean => meetsSurface(at, stride) && meetsSurface(at, -stride);
   for (let row = reach; row < height - reach; row++) {
     for (let at = row * width + reach; at < (row + 1) * width - reach; at++) {
       if (before[at] !== Seen.unknown) continue;
-      const between = (stride: number): boolean => meetsSurface(at, stride) && meetsSurface(at, -stride);
       // In every direction, so that the crack between two items stays open.
-      if ([1, width - 1, width, width + 1].every(between)) data[at] = Seen.surface;
+      if (isBetween(at, 1) && isBetween(at, width) && isBetween(at, width - 1) && isBetween(at, width + 1))
+        data[at] = Seen.surface;
     }
   }
+}
+
+function withFringe({ columns, rows }: Patches, surface: Surface): Uint8Array {
+  const near = new Uint8Array(columns * rows);
+  for (const patch of surface.patches) {
+    const column = patch % columns;
+    const row = (patch - column) / columns;
+    for (let y = Math.max(0, row - FRINGE); y <= Math.min(rows - 1, row + FRINGE); y++) {
+      for (let x = Math.max(0, column - FRINGE); x <= Math.min(columns - 1, column + FRINGE); x++)
+        near[y * columns + x] = 1;
+    }
+  }
+  return near;
 }
 
 /** Traces a surface's outline pixel by pixel. */
@@ -63,9 +77,7 @@ export function traceFootprint(patches: Patches, surface: Surface, options: Foot
   const { cloud } = patches;
   const { frame, plane } = surface;
   const { cell, tolerance, inside } = options;
-  const near = new Uint8Array(patches.own.length);
-  for (const member of surface.patches)
-    forEachAround(patches, member, FRINGE, (patch) => near.fill(1, patch, patch + 1));
+  const near = withFringe(patches, surface);
   const pixelSize = plane.centre[2] / cloud.fx;
   const [width, height] = surface.size.map((side) =>
     Math.ceil((side + 2 * (FRINGE + 1) * patches.size * pixelSize) / cell),

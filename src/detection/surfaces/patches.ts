@@ -1,8 +1,13 @@
+import { toVec3 } from '../../geometry/linear.ts';
 import { median } from '../../geometry/statistics.ts';
+import type { Vec3 } from '../../geometry/vector.ts';
 import type { Cloud } from '../cloud.ts';
-import { addMoments, addSample, fitMoments, MOMENTS, type PlaneFit } from '../plane.ts';
+import { addMoments, addSample, FIT, MOMENTS, solvePlane } from '../plane.ts';
 
-/** A cloud cut into small squares, which are the units that surfaces are made of. */
+/**
+ * A cloud cut into small squares, which are the units that surfaces are made of. There are some 20,000 for each pick,
+ * so their values lie in flat arrays. All are NaN for a patch that misses most of its depth.
+ */
 export interface Patches {
   readonly cloud: Cloud;
   /** Pixels along a patch's side. */
@@ -10,74 +15,126 @@ export interface Patches {
   readonly columns: number;
   readonly rows: number;
   readonly moments: Float64Array;
-  /** The plane through each patch alone; undefined where most of its depth is missing. */
-  readonly own: readonly (PlaneFit | undefined)[];
-  /** The plane through each patch and its neighbours, whose normal is far less noisy. */
-  readonly local: readonly (PlaneFit | undefined)[];
+  /** Three numbers each. */
+  readonly centres: Float32Array;
+  /** The distance of a patch's points from its own plane. */
+  readonly rmse: Float32Array;
+  /** Of the plane through a patch and its neighbours, which is far less noisy. */
+  readonly normals: Float32Array;
+  readonly localRmse: Float32Array;
+  /** The patches that have depth, the flattest first. */
+  readonly flattest: Uint32Array;
   /** The sensor's depth noise in this scene, in metres. */
   readonly noise: number;
 }
 
+type Grid = Omit<Patches, 'flattest' | 'noise'>;
+
 /** Depth per sideways distance beyond which a neighbour counts as another object: about 63°. */
 const MAX_SLOPE = 2;
+/** Medians are taken over every so many patches. */
+const SAMPLE_STEP = 7;
 
-function sumMoments(cloud: Cloud, size: number, columns: number, rows: number): Float64Array {
-  const moments = new Float64Array(columns * rows * MOMENTS);
+export const centreOf = ({ centres }: Grid, patch: number): Vec3 => toVec3(centres, 3 * patch);
+
+function sumMoments({ cloud, size, columns, rows, moments }: Grid): void {
+  const { width, data, fx, fy, cx, cy } = cloud;
   for (let y = 0; y < rows * size; y++) {
-    const v = (y - cloud.cy) / cloud.fy;
+    const v = (y - cy) / fy;
     const first = Math.floor(y / size) * columns;
-    for (let x = 0; x < columns * size; x++) {
-      const z = cloud.data[y * cloud.width + x];
-      if (z > 0) addSample(moments, (first + ((x / size) | 0)) * MOMENTS, (x - cloud.cx) / cloud.fx, v, 1 / z);
+    for (let column = 0; column < columns; column++) {
+      for (let x = column * size; x < (column + 1) * size; x++) {
+        const z = data[y * width + x];
+        if (z > 0) addSample(moments, (first + column) * MOMENTS, (x - cx) / fx, v, 1 / z);
+      }
     }
   }
-  return moments;
+}
+
+function fitEach({ size, moments, centres, rmse }: Grid): void {
+  const fit = new Float64Array(FIT.length);
+  for (let patch = 0; patch < rmse.length; patch++) {
+    if (2 * moments[patch * MOMENTS] < size * size || !solvePlane(moments, patch * MOMENTS, fit)) continue;
+    for (let axis = 0; axis < 3; axis++) centres[3 * patch + axis] = fit[FIT.centre + axis];
+    rmse[patch] = fit[FIT.rmse];
+  }
+}
+
+function fitNeighbourhoods({ cloud, size, columns, rows, moments, centres, normals, localRmse }: Grid): void {
+  const [sums, fit] = [new Float64Array(MOMENTS), new Float64Array(FIT.length)];
+  for (let patch = 0; patch < localRmse.length; patch++) {
+    const z = centres[3 * patch + 2];
+    const column = patch % columns;
+    const row = (patch - column) / columns;
+    const reach = (MAX_SLOPE * size * z) / cloud.fx;
+    for (let i = 0; i < MOMENTS; i++) sums[i] = 0;
+    for (let y = Math.max(0, row - 1); y <= Math.min(rows - 1, row + 1); y++) {
+      for (
+        let other = y * columns + Math.max(0, column - 1);
+        other <= y * columns + Math.min(columns - 1, column + 1);
+        other++
+      ) {
+        if (Math.abs(centres[3 * other + 2] - z) < reach) addMoments(sums, moments, other * MOMENTS);
+      }
+    }
+    if (!solvePlane(sums, 0, fit)) continue;
+    for (let axis = 0; axis < 3; axis++) normals[3 * patch + axis] = fit[FIT.normal + axis];
+    localRmse[patch] = fit[FIT.rmse];
+  }
+}
+
+function estimateNoise({ cloud, centres, localRmse }: Grid): number {
+  const [errors, depths]: number[][] = [[], []];
+  for (let patch = 0; patch < localRmse.length; patch += SAMPLE_STEP) {
+    if (Number.isNaN(localRmse[patch])) continue;
+    errors.push(localRmse[patch]);
+    depths.push(centres[3 * patch + 2]);
+  }
+  return Math.max(median(errors), (cloud.noiseFloor ?? 0) * median(depths) ** 2) || 0;
+}
+
+/** Of equally flat places the one that faces the camera goes first, so that a round item is grasped at its top. */
+function sortByFlatness({ normals, localRmse }: Grid, noise: number): Uint32Array {
+  const count = localRmse.length;
+  // Whole micrometres and the patch's number share one key, because sorting plain numbers is much quicker.
+  const keys = new Float64Array(count);
+  let used = 0;
+  for (let patch = 0; patch < count; patch++) {
+    const roughness = (localRmse[patch] + noise) / Math.max(normals[3 * patch + 2], 0.1) ** 2;
+    if (roughness >= 0) keys[used++] = Math.round(Math.min(roughness, 1) * 1e6) * count + patch;
+  }
+  const sorted = keys.subarray(0, used).sort();
+  return new Uint32Array(used).map((_, at) => sorted[at] % count);
 }
 
 export function cutIntoPatches(cloud: Cloud, size: number): Patches {
   const [columns, rows] = [Math.floor(cloud.width / size), Math.floor(cloud.height / size)];
-  const moments = sumMoments(cloud, size, columns, rows);
-  const own = Array.from({ length: columns * rows }, (_, patch) =>
-    2 * moments[patch * MOMENTS] >= size * size ? fitMoments(moments, patch * MOMENTS) : undefined,
-  );
-  const sums = new Float64Array(MOMENTS);
-  const local = own.map((fit, patch) => {
-    if (!fit) return undefined;
-    const reach = (MAX_SLOPE * size * fit.centre[2]) / cloud.fx;
-    sums.fill(0);
-    forEachAround({ columns, rows }, patch, 1, (other) => {
-      const neighbour = own[other];
-      if (neighbour && Math.abs(neighbour.centre[2] - fit.centre[2]) < reach)
-        addMoments(sums, moments, other * MOMENTS);
-    });
-    return fitMoments(sums);
-  });
-  const some = local.filter((fit, patch): fit is PlaneFit => patch % 5 === 0 && !!fit);
-  const floor = (cloud.noiseFloor ?? 0) * median(some.map((fit) => fit.centre[2])) ** 2;
-  return {
+  const unknown = (each: number): Float32Array => new Float32Array(each * columns * rows).fill(Number.NaN);
+  const moments = new Float64Array(columns * rows * MOMENTS);
+  const grid: Grid = {
     cloud,
     size,
     columns,
     rows,
     moments,
-    own,
-    local,
-    noise: Math.max(median(some.map((fit) => fit.rmse)), floor) || 0,
+    centres: unknown(3),
+    rmse: unknown(1),
+    normals: unknown(3),
+    localRmse: unknown(1),
   };
+  sumMoments(grid);
+  fitEach(grid);
+  fitNeighbourhoods(grid);
+  const noise = estimateNoise(grid);
+  return { ...grid, noise, flattest: sortByFlatness(grid, noise) };
 }
 
-/** Visits the square of patches around one, itself included. */
-export function forEachAround(
-  { columns, rows }: Pick<Patches, 'columns' | 'rows'>,
-  patch: number,
-  radius: number,
-  visit: (patch: number) => void,
-): void {
-  const column = patch % columns;
-  const row = (patch - column) / columns;
-  for (let y = Math.max(0, row - radius); y <= Math.min(rows - 1, row + radius); y++) {
-    for (let x = Math.max(0, column - radius); x <= Math.min(columns - 1, column + radius); x++) visit(y * columns + x);
-  }
+/** The centres of an even sample of the patches that have depth. */
+export function sampleCentres(patches: Patches): Vec3[] {
+  return Array.from(
+    patches.flattest.filter((patch) => patch % SAMPLE_STEP === 0),
+    (patch) => centreOf(patches, patch),
+  );
 }
 
 /** The patch that holds a pixel; the last ones also take the strip that is left over at the image's border. */

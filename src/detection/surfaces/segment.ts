@@ -1,7 +1,9 @@
-import { invert, type Transform } from '../../geometry/transform.ts';
-import { add, dot, scale, type Vec2, type Vec3 } from '../../geometry/vector.ts';
-import { addMoments, fitMoments, frameOn, heightAbove, locator, MOMENTS, type PlaneFit } from '../plane.ts';
-import { forEachAround, type Patches } from './patches.ts';
+import { toVec3 } from '../../geometry/linear.ts';
+import { rotate } from '../../geometry/rotation.ts';
+import { apply, type Transform } from '../../geometry/transform.ts';
+import { dot, type Vec2, type Vec3 } from '../../geometry/vector.ts';
+import { addMoments, fitMoments, frameOn, MOMENTS, type Plane, type PlaneFit } from '../plane.ts';
+import { centreOf, type Patches } from './patches.ts';
 
 /** The `cluster*` parameters of the pick nodes. */
 export interface Clustering {
@@ -39,88 +41,100 @@ const MIN_STEP = 0.002;
 
 /** Collects the patches that continue the seed's plane, and marks them as taken. */
 function grow(patches: Patches, seed: number, taken: Uint8Array, clustering: Clustering): Surface | undefined {
-  const { own, local, moments, noise } = patches;
+  const { columns, centres, normals, rmse, moments, noise } = patches;
   const tolerance = clustering.maxRmse + 1.5 * noise;
   const maxStep = clustering.discontinuityFactor * (MIN_STEP + 3 * noise);
+  const normalNoise = Math.atan((noise * patches.cloud.fx) / (patches.size * centres[3 * seed + 2]));
+  const minCosine = Math.min(1 - clustering.maxCurvature, Math.cos(3 * normalNoise));
   const sums = moments.slice(seed * MOMENTS, (seed + 1) * MOMENTS);
   const members = [seed];
-  let plane = local[seed] as PlaneFit;
-  const normalNoise = Math.atan((noise * patches.cloud.fx) / (patches.size * plane.centre[2]));
-  const minCosine = Math.cos(Math.acos(1 - clustering.maxCurvature) + normalNoise);
-  let height = 0;
-  function join(patch: number): void {
-    const [fit, around] = [own[patch], local[patch]];
-    if (taken[patch] || !fit || !around) return;
-    const offset = heightAbove(plane, fit.centre);
-    if (Math.abs(offset) > tolerance || Math.abs(offset - height) > maxStep || fit.rmse > maxStep) return;
-    if (dot(around.normal, plane.normal) < minCosine) return;
-    taken[patch] = 1;
-    members.push(patch);
-    addMoments(sums, moments, patch * MOMENTS);
-  }
+  const normal = toVec3(normals, 3 * seed);
+  let plane: Plane = { normal, distance: dot(normal, centreOf(patches, seed)) };
   taken[seed] = 1;
   for (let next = 0, refitAt = 9; next < members.length; next++) {
-    height = heightAbove(plane, (own[members[next]] as PlaneFit).centre);
-    forEachAround(patches, members[next], 1, join);
+    const from = members[next];
+    const level = along(plane.normal, centres, from);
+    const left = from % columns > 0 ? -1 : 0;
+    const right = (from + 1) % columns > 0 ? 1 : 0;
+    for (
+      let row = from < columns ? from : from - columns;
+      row <= from + columns && row < taken.length;
+      row += columns
+    ) {
+      for (let patch = row + left; patch <= row + right; patch++) {
+        if (taken[patch]) continue;
+        const here = along(plane.normal, centres, patch);
+        if (Math.abs(here - plane.distance) > tolerance || Math.abs(here - level) > maxStep) continue;
+        if (rmse[patch] > maxStep || along(plane.normal, normals, patch) < minCosine) continue;
+        taken[patch] = 1;
+        members.push(patch);
+        addMoments(sums, moments, patch * MOMENTS);
+      }
+    }
     if (members.length < refitAt) continue;
     plane = fitMoments(sums) ?? plane;
-    refitAt = members.length * 1.3;
+    refitAt = Math.ceil(members.length * 1.3);
   }
   const fit = members.length >= MIN_PATCHES ? fitMoments(sums) : undefined;
-  return fit && measure(patches, members, fit);
+  return fit && fit.rmse <= clustering.maxRmse ? measure(patches, members, fit) : undefined;
 }
 
-function mainAxis(points: readonly Vec3[]): number {
-  let [xx, xy, yy] = [0, 0, 0];
-  for (const [x, y] of points) {
-    xx += x * x;
-    xy += x * y;
-    yy += y * y;
+/** The dot product with a patch's vector. */
+function along(direction: Vec3, vectors: Float32Array, patch: number): number {
+  return (
+    direction[0] * vectors[3 * patch] + direction[1] * vectors[3 * patch + 1] + direction[2] * vectors[3 * patch + 2]
+  );
+}
+
+/** The direction in a frame's xy plane in which the patches spread most. */
+function mainAxis({ centres }: Patches, members: number[], { rotation, translation }: Transform): Vec3 {
+  const [first, second] = [rotate(rotation, [1, 0, 0]), rotate(rotation, [0, 1, 0])];
+  const [middleX, middleY] = [dot(first, translation), dot(second, translation)];
+  let [difference, product] = [0, 0];
+  for (const patch of members) {
+    const x = along(first, centres, patch) - middleX;
+    const y = along(second, centres, patch) - middleY;
+    difference += x * x - y * y;
+    product += x * y;
   }
-  return Math.atan2(2 * xy, xx - yy) / 2;
+  const angle = Math.atan2(2 * product, difference) / 2;
+  return rotate(rotation, [Math.cos(angle), Math.sin(angle), 0]);
 }
 
-function measure({ own, size, cloud }: Patches, members: number[], plane: PlaneFit): Surface {
-  const first = frameOn(plane, plane.centre);
-  const [toPlane, fromPlane] = [locator(invert(first)), locator(first)];
-  const points = members.map((patch) => toPlane(...(own[patch] as PlaneFit).centre));
-  const angle = mainAxis(points);
-  const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
-  const [x, width] = span(points.map((point) => point[0] * cosine + point[1] * sine));
-  const [y, height] = span(points.map((point) => point[1] * cosine - point[0] * sine));
-  const axis = add(fromPlane(cosine, sine), scale(first.translation, -1));
-  const pitch = (size * plane.centre[2]) / cloud.fx;
+/** Along one of a frame's axes. */
+function span({ centres }: Patches, members: number[], frame: Transform, axis: Vec3): [middle: number, length: number] {
+  const direction = rotate(frame.rotation, axis);
+  let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (const patch of members) {
+    low = Math.min(low, along(direction, centres, patch));
+    high = Math.max(high, along(direction, centres, patch));
+  }
+  return [(low + high) / 2 - dot(direction, frame.translation), high - low];
+}
+
+function measure(patches: Patches, members: number[], plane: PlaneFit): Surface {
+  const frame = frameOn(plane, plane.centre, mainAxis(patches, members, frameOn(plane, plane.centre)));
+  const [x, length] = span(patches, members, frame, [1, 0, 0]);
+  const [y, width] = span(patches, members, frame, [0, 1, 0]);
+  const pitch = (patches.size * plane.centre[2]) / patches.cloud.fx;
   return {
     plane,
     patches: members,
-    frame: frameOn(plane, fromPlane(x * cosine - y * sine, x * sine + y * cosine), axis),
-    size: [width + pitch, height + pitch],
+    frame: { ...frame, translation: apply(frame, [x, y, 0]) },
+    size: [length + pitch, width + pitch],
     area: (members.length * pitch * pitch * plane.centre[2]) / plane.distance,
   };
 }
 
-function span(values: number[]): [middle: number, length: number] {
-  const [low, high] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-  return [(low + high) / 2, high - low];
-}
-
-/** Region growing over patches, from the flattest. `admits` is asked about each patch's local plane. */
-export function segment(patches: Patches, clustering: Clustering, admits?: (fit: PlaneFit) => boolean): Surface[] {
-  const taken = new Uint8Array(patches.local.length);
-  const roughness = new Float64Array(taken.length);
-  const seeds: number[] = [];
-  patches.local.forEach((fit, patch) => {
-    if (!fit || (admits && !admits(fit))) taken[patch] = 1;
-    else if (fit.rmse <= clustering.maxRmse) {
-      // Of equally flat places the one that faces the camera goes first, so a round item is grasped at its top.
-      roughness[patch] = (fit.rmse + patches.noise) / Math.max(fit.normal[2], 0.1) ** 2;
-      seeds.push(patch);
-    }
-  });
+/** Region growing over the patches that it `admits`, from the flattest. */
+export function segment(patches: Patches, clustering: Clustering, admits?: (patch: number) => boolean): Surface[] {
+  const taken = new Uint8Array(patches.rmse.length).fill(1);
+  for (const patch of patches.flattest) if (!admits || admits(patch)) taken[patch] = 0;
   const surfaces: Surface[] = [];
-  for (const seed of seeds.sort((a, b) => roughness[a] - roughness[b])) {
-    const surface = taken[seed] ? undefined : grow(patches, seed, taken, clustering);
-    if (surface && surface.plane.rmse <= clustering.maxRmse) surfaces.push(surface);
+  for (const seed of patches.flattest) {
+    const surface =
+      !taken[seed] && patches.localRmse[seed] <= clustering.maxRmse && grow(patches, seed, taken, clustering);
+    if (surface) surfaces.push(surface);
   }
   return surfaces;
 }

@@ -4,7 +4,7 @@ import { type Carrier, heightAboveFloor, pickingVolume } from '../carrier/model.
 import type { Cloud } from '../cloud.ts';
 import { type Contains, insideAll, type Volume } from '../volume.ts';
 import { findEnclosure, isItemWithin, standsOut } from './background.ts';
-import { cutIntoPatches, type Patches } from './patches.ts';
+import { centreOf, cutIntoPatches, type Patches } from './patches.ts';
 import { type Clustering, type Surface, segment } from './segment.ts';
 
 /** Where items are sought, in the camera frame. */
@@ -42,8 +42,13 @@ export function findSurfaces(
 ): ItemSurfaces {
   const { carrier, cropDistance, volumes } = workspace;
   const patches = cutIntoPatches(cloud, clustering.patchSize);
-  const inside = insideAll(carrier ? [...volumes, pickingVolume(carrier, cropDistance)] : volumes);
-  const surfaces = segment(patches, clustering, (fit) => inside(fit.centre));
+  const bounds = carrier ? [...volumes, pickingVolume(carrier, cropDistance)] : volumes;
+  const inside = insideAll(bounds);
+  const surfaces = segment(
+    patches,
+    clustering,
+    bounds.length > 0 ? (patch) => inside(centreOf(patches, patch)) : undefined,
+  );
   if (carrier) {
     const isItem = (surface: Surface): boolean =>
       heightAboveFloor(carrier, surface.plane.centre) > FLOOR_DOUBT || standsOut(patches, surface);

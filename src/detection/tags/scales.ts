@@ -10,11 +10,12 @@ export function negative(image: GreyImage): GreyImage {
 export function zoomed(image: GreyImage, zoom: number): GreyImage {
   if (zoom === 1) return image;
   if (zoom < 1) return shrink(image, Math.round(1 / zoom));
-const result = createGrey(image.width * zoom, image.height * zoom);
-for (let y = 0; y < result.height; y++) {
-for (let x = 0; x < result.width; x++) result.data[y * result.width + x] = sample(image, (x + 0.5) / zoom - 0.5, (y + 0.5) / zoom - 0.5) + 0.5;
-}
-return result;
+  const result = createGrey(image.width * zoom, image.height * zoom);
+  for (let y = 0; y < result.height; y++) {
+    for (let x = 0; x < result.width; x++)
+      result.data[y * result.width + x] = sample(image, (x + 0.5) / zoom - 0.5, (y + 0.5) / zoom - 0.5) + 0.5;
+  }
+  return result;
 }
 
 export const unzoomed = (quad: Quad, zoom: number): Quad =>

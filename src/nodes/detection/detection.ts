@@ -66,35 +66,37 @@ export class Detection {
   }
 
   async takeDepth(acquisition: Acquisition = this.call): Promise<Tasks.Shot> {
-  const finishWatching = watchGravity(this.gateway.camera);
-  let down: Vec3 | undefined;
-  const { depth, frame } = await this.gateway.depth.capture(acquisition).finally(() => { down = finishWatching(); });
-  return { camera: depth.camera, disparity: depth.disparity, view: viewOf(this.note(frame)), down };
-}
-
-/** If the depth is taken with the projector, a pair without it follows. Only then may the robot move. */
-async takeDepthAndEdges(): Promise<Tasks.Shot> {
-  const { call, gateway } = this;
-  let unlit: Promise<Frame> | undefined;
-  function exposed(frames: readonly Frame[]): void {
-    if (!frames[0].lit) {
-      call.exposed?.(frames);
-      return;
-    }
-    const notBefore = frames[0].raw.exposureStart + 1n;
-    unlit = gateway.camera.capture({ ...call, notBefore, exposed: (more) => call.exposed?.([...frames, ...more]) });
-    // Its failure is met below, unless matching has failed first.
-    unlit.catch(() => {});
+    const finishWatching = watchGravity(this.gateway.camera);
+    let down: Vec3 | undefined;
+    const { depth, frame } = await this.gateway.depth.capture(acquisition).finally(() => {
+      down = finishWatching();
+    });
+    return { camera: depth.camera, disparity: depth.disparity, view: viewOf(this.note(frame)), down };
   }
-  const shot = await this.takeDepth({ ...call, exposed });
-  return { ...shot, unlit: unlit && viewOf(requireCalibrated(await unlit)) };
-}
+
+  /** If the depth is taken with the projector, a pair without it follows. Only then may the robot move. */
+  async takeDepthAndEdges(): Promise<Tasks.Shot> {
+    const { call, gateway } = this;
+    let unlit: Promise<Frame> | undefined;
+    function exposed(frames: readonly Frame[]): void {
+      if (!frames[0].lit) {
+        call.exposed?.(frames);
+        return;
+      }
+      const notBefore = frames[0].raw.exposureStart + 1n;
+      unlit = gateway.camera.capture({ ...call, notBefore, exposed: (more) => call.exposed?.([...frames, ...more]) });
+      // Its failure is met below, unless matching has failed first.
+      unlit.catch(() => {});
+    }
+    const shot = await this.takeDepth({ ...call, exposed });
+    return { ...shot, unlit: unlit && viewOf(requireCalibrated(await unlit)) };
+  }
 
   /** A pair without the projector's pattern. */
   async takePair(notBefore: bigint): Promise<{ view: StereoView; exposureStart: bigint }> {
-const frame = this.note(requireCalibrated(await this.gateway.camera.capture({ ...this.call, notBefore })));
-return { view: viewOf(frame), exposureStart: frame.raw.exposureStart };
-}
+    const frame = this.note(requireCalibrated(await this.gateway.camera.capture({ ...this.call, notBefore })));
+    return { view: viewOf(frame), exposureStart: frame.raw.exposureStart };
+  }
 
   private note(frame: CalibratedFrame): CalibratedFrame {
     this.taken = frame.time;

@@ -136,8 +136,10 @@ function start(
   const [state, instances] = [new RunState(), new Instances()];
   let last: Partial<Timings> = {};
   let unusedFrom = 0n;
-let motion: Motion | undefined;
-const stopListening = gateway.events.on('motion', (newest) => { motion = newest; });
+  let motion: Motion | undefined;
+  const stopListening = gateway.events.on('motion', (newest) => {
+    motion = newest;
+  });
 
   async function detect(
     args: z.output<typeof services.detect.args>,
@@ -153,7 +155,7 @@ const stopListening = gateway.events.on('motion', (newest) => { motion = newest;
     const { view, exposureStart } = await detection.takePair(later(oldest, unusedFrom));
     unusedFrom = exposureStart + 1n;
     const moving = motion;
-const options = { inverted: values.detect_inverted_tags, shrink: SHRINK[values.quality] };
+    const options = { inverted: values.detect_inverted_tags, shrink: SHRINK[values.quality] };
     const located = await detection.engines.detectTags(
       view,
       filter.flatMap(({ families }) => families),
@@ -163,11 +165,7 @@ const options = { inverted: values.detect_inverted_tags, shrink: SHRINK[values.q
 
     const { stamp } = detection;
     const memory = { maxCornerDistance: values.max_corner_distance, forgetAfterRuns: values.forget_after_n_detections };
-    const ids = instances.identify(
-      located.tags,
-      fixedFrames(stamp, moving),
-      memory,
-    );
+    const ids = instances.identify(located.tags, fixedFrames(stamp, moving), memory);
     if (state.current === 'IDLE') instances.forget();
     last = detection.timings;
     return {
@@ -187,7 +185,7 @@ const options = { inverted: values.detect_inverted_tags, shrink: SHRINK[values.q
   return {
     status: () => ({ ...last, state: state.current }),
     activity: () => state.activity,
-stop: stopListening,
+    stop: stopListening,
     services: {
       ...state.handlers,
       stop: () => forgetAndEnter('IDLE'),
