@@ -13,6 +13,8 @@ const MAX_CORRECTION = 1.5;
 const CONVERGED = 0.005;
 /** Grey levels: the rounding that even a perfect image has. */
 const MIN_SPREAD = 0.5;
+/** Where the left image is mostly noise, little of it is found again in the right one. */
+const MIN_GAIN = 0.5;
 /** The result is used only where the texture fixes the disparity this well, in pixels. */
 const MAX_DEVIATION = 0.04;
 
@@ -99,10 +101,10 @@ function improve({ left, right }: StereoView, samples: Samples, state: State, sp
 
 /**
  * Sharpens a plane by aligning both full-size images over the given points of it. A depth image is matched pixel by
- * pixel and often at half size; here all pixels vote on three numbers. The plane is returned as it was when the images
- * have too little texture, or disagree with it.
+ * pixel and often at half size; here all pixels vote on three numbers. With too few pixels to improve on it, the plane is
+ * returned as it was. Undefined if the images do not bear it out: on a blank surface, a matcher's depth is a guess.
  */
-export function refinePlane(view: StereoView | undefined, plane: Plane, points: readonly Vec3[]): Plane {
+export function refinePlane(view: StereoView | undefined, plane: Plane, points: readonly Vec3[]): Plane | undefined {
   if (!view) return plane;
   const samples = collectSamples(view, plane, points);
   if (samples.x.length < MIN_SAMPLES) return plane;
@@ -110,12 +112,12 @@ export function refinePlane(view: StereoView | undefined, plane: Plane, points: 
   let progress: Progress = { spread: 255, deviation: Number.POSITIVE_INFINITY };
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     progress = improve(view, samples, state, progress.spread);
-    if (!progress.step) return plane;
+    if (!progress.step) return undefined;
     for (const [index, change] of progress.step.entries()) state[index] += change;
     if (iteration > 1 && Math.hypot(...progress.step.subarray(0, 3)) < CONVERGED) break;
   }
-  const isRelated = state[3] > -0.5 && Math.hypot(...state.subarray(0, 3)) <= MAX_CORRECTION;
-  if (!isRelated || progress.deviation > MAX_DEVIATION) return plane;
+  if (1 + state[3] < MIN_GAIN || Math.hypot(...state.subarray(0, 3)) > MAX_CORRECTION) return undefined;
+  if (progress.deviation > MAX_DEVIATION) return plane;
   const { camera } = view;
   const corrected = samples.x.map((x, at) =>
     backProject(camera, x, samples.y[at], depthFromDisparity(camera, disparityAt(samples, at, state))),

@@ -7,8 +7,8 @@ import { type Contents, measureContents } from './carrier/contents.ts';
 import { type CarrierSearch, findCarriers } from './carrier/detect.ts';
 import type { Carrier } from './carrier/model.ts';
 import { cloudFromDisparity, type Scene, type StereoView } from './cloud.ts';
-import type { Grasp, GraspSettings } from './grasps/grasp.ts';
-import { findGrasps, type ItemSettings } from './grasps/items.ts';
+import type { GraspSettings } from './grasps/grasp.ts';
+import { findGrasps, type ItemGrasp, type ItemSettings } from './grasps/items.ts';
 import type { Compartment, Workspace } from './surfaces/workspace.ts';
 import { type LocatedTags, locateTags } from './tags/locate.ts';
 import { readTags } from './tags/read.ts';
@@ -91,7 +91,7 @@ export function detectCarriers(shot: Shot, request: CarrierRequest, cellCount?: 
   return carriersIn(sceneOf(shot), request, cellCount);
 }
 
-export function pickItems(shot: Shot, scope: Scope, settings: ItemSettings): Picked<Grasp[]> {
+export function pickItems(shot: Shot, scope: Scope, settings: ItemSettings): Picked<ItemGrasp[]> {
   return pick(shot, scope, (scene, workspace) => findGrasps(scene, workspace, settings));
 }
 

@@ -21,7 +21,7 @@ import {
   scopeArguments,
 } from './detection/pick-schemas.ts';
 import { modelsOfType, Picker, requireOrdered } from './detection/picker.ts';
-import { toWireGrasp, toWireItem, type WireGrasp, type WireItem } from './detection/results.ts';
+import { type Picks, toWirePicks } from './detection/results.ts';
 
 const AUTOMATIC_LINE_SENSITIVITY = 0.5;
 const MAX_MODELS = 32;
@@ -32,7 +32,7 @@ const LOW_COVERAGE: ReturnCode = {
   message: 'boxes were dropped that cover less of their surface than min_cluster_coverage',
 };
 
-type BoxReply = Omit<CarrierReply, 'found'> & { items: WireItem[]; grasps: WireGrasp[] };
+type BoxReply = Omit<CarrierReply, 'found'> & Picks;
 
 function rangesOf(given: readonly ItemModel[]): SizeRange[] {
   const models = modelsOfType(given, ['RECTANGLE']);
@@ -112,10 +112,7 @@ export default defineNode({
       const { result, reply } = await picker.pick(detection, args, async (scope) =>
         detection.engines.pickBoxes(await detection.takeDepthAndEdges(), scope, settings, grasping),
       );
-      const items = (result?.boxes ?? []).map((box) => toWireItem(box, detection.stamp));
-      const grasps = (result?.grasps ?? []).map((grasp) => toWireGrasp(grasp, detection.stamp, items[grasp.box].uuid));
-      for (const item of items)
-        item.grasp_uuids = grasps.filter((grasp) => grasp.item_uuid === item.uuid).map(({ uuid }) => uuid);
+      const { items, grasps } = toWirePicks('RECTANGLE', result?.boxes ?? [], result?.grasps ?? [], detection.stamp);
       const noGrasp =
         grasping && grasps.length === 0 ? 'no box is free and large enough for the suction surface' : undefined;
       const lack = items.length === 0 ? 'no box of the given sizes was found' : noGrasp;

@@ -15,7 +15,7 @@ import {
   pickStatus,
 } from './detection/pick-schemas.ts';
 import { modelsOfType, Picker, requireOrdered } from './detection/picker.ts';
-import { toWireGrasp } from './detection/results.ts';
+import { toWireItemPicks } from './detection/results.ts';
 
 const TOO_MANY_MODELS = -301;
 
@@ -54,7 +54,7 @@ export default defineNode({
   services: {
     compute_grasps: {
       description:
-        'Finds suction grasps, with z into the item. 100: carrier not found; 101: no grasp; 102: carrier empty. `items` stays empty.',
+        "Finds suction grasps, with z into the item. 100: carrier not found; 101: no grasp; 102: carrier empty. A grasp's item is the surface that it lies on.",
       measures: true,
       args: graspArguments,
       response: graspsResponse,
@@ -82,7 +82,7 @@ export default defineNode({
             detection.engines.pickItems(await detection.takeDepth(), scope, settings),
           );
           return {
-            grasps: result.map((grasp) => toWireGrasp(grasp, detection.stamp)),
+            ...toWireItemPicks(result, detection.stamp),
             ...reply(result.length === 0 ? 'no surface was found that the suction surface fits' : undefined),
           };
         },

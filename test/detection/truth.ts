@@ -1,11 +1,11 @@
 // Judges detections against the simulator's ground truth. All poses are in the camera frame.
 import type { CarrierModel } from '../../src/detection/carrier/model.ts';
-import { spread } from '../../src/detection/outline.ts';
-import { projectLeft, type RectifiedCamera } from '../../src/geometry/camera.ts';
+import { sidesOf, spread } from '../../src/detection/outline.ts';
+
 import { multiply, rotate, rotationAngle, toDegrees } from '../../src/geometry/rotation.ts';
 import { apply, compose, IDENTITY, invert, type Transform } from '../../src/geometry/transform.ts';
 import { angleBetween, distance, norm, scale, type Vec2, type Vec3 } from '../../src/geometry/vector.ts';
-import { BIN, type Scene, type SceneObject, type Truth } from '../../src/sources/simulator/index.ts';
+import { BIN, type Scene, type SceneObject } from '../../src/sources/simulator/index.ts';
 
 export const BIN_MODEL: CarrierModel = {
   outer: BIN.outer,
@@ -85,19 +85,33 @@ export function trueTags(scene: Scene): TrueTag[] {
 export interface TrueTop {
   readonly frame: Transform;
   readonly size: Vec2;
-  /** The share of it that the left camera sees. */
-  readonly visible: number;
+  /** No other box hides more than 1 mm of it from the left camera. */
+  readonly visible: boolean;
 }
 
-export function trueTops(scene: Scene, camera: RectifiedCamera, { ids }: Truth): TrueTop[] {
-  return scene.objects.flatMap(({ role, size, worldFromObject }, index) => {
-    if (role !== 'item') return [];
-    const frame = shifted(inCamera(scene, worldFromObject), [0, 0, size[2] / 2]);
-    const [xs, ys] = [size[0], size[1]].map((side) => spread(0.001 - side / 2, side / 2 - 0.001, 50));
-    const seen = xs
-      .flatMap((x) => ys.map((y) => projectLeft(camera, apply(frame, [x, y, 0])).map(Math.round)))
-      .filter(([x, y]) => x >= 0 && x < camera.width && ids.data[y * camera.width + x] === index);
-    return [{ frame, size: [size[0], size[1]] as const, visible: seen.length / 2500 }];
+/** True if the straight way from the camera to a point, given in the camera frame, passes through a box. */
+function hides(scene: Scene, { size, worldFromObject }: SceneObject): (point: Vec3) => boolean {
+  const boxFromCamera = invert(inCamera(scene, worldFromObject));
+  const from = boxFromCamera.translation;
+  return (point) => {
+    const to = apply(boxFromCamera, point);
+    const crossings = size.map((side, axis) =>
+      [-side / 2, side / 2].map((face) => (face - from[axis]) / (to[axis] - from[axis])),
+    );
+    const enters = Math.max(...crossings.map((pair) => Math.min(...pair)));
+    return enters < 1 && enters < Math.min(...crossings.map((pair) => Math.max(...pair)));
+  };
+}
+
+export function trueTops(scene: Scene): TrueTop[] {
+  const boxes = scene.objects.filter(({ role }) => role === 'item');
+  return boxes.map((box) => {
+    const frame = shifted(inCamera(scene, box.worldFromObject), [0, 0, box.size[2] / 2]);
+    const size: Vec2 = [box.size[0], box.size[1]];
+    const outline = sidesOf({ frame, size }).flatMap(({ at, length }) =>
+      spread(-length / 2, length / 2, 12).map((along) => at(along, -0.001)),
+    );
+    return { frame, size, visible: boxes.every((other) => other === box || !outline.some(hides(scene, other))) };
   });
 }
 

@@ -44,7 +44,7 @@ export interface Box extends Top {
 
 export interface BoxGrasp extends Grasp {
   /** An index into the boxes. */
-  readonly box: number;
+  readonly item: number;
 }
 
 export interface FoundBoxes {
@@ -156,11 +156,11 @@ function graspsOn(
   settings: GraspSettings,
 ): BoxGrasp[] {
   const needed = neededSize(settings);
-  return boxes.flatMap(({ frame, size, rmse, coverage }, box) => {
+  return boxes.flatMap(({ frame, size, rmse, coverage }, item) => {
     const suits = coverage >= MIN_COVERAGE_TO_GRASP && size[0] >= needed[0] && size[1] >= needed[1];
     if (!suits || !isReachable(planeOf(frame).normal, settings)) return [];
     const grasp = orient({ pose: frame, quality: qualityOf(rmse), length: size[0], width: size[1] }, settings);
-    return hasFreeApproach(patches, grasp.pose, settings.suction, carrier) ? [{ ...grasp, box }] : [];
+    return hasFreeApproach(patches, grasp.pose, settings.suction, carrier) ? [{ ...grasp, item }] : [];
   });
 }
 

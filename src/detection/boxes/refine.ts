@@ -72,7 +72,8 @@ export function refineTop({ cloud, view, unlit }: Scene, rough: Rectangle, toler
     .filter((point) => Math.abs(heightAbove(roughPlane, point)) < tolerance);
   const fit = fitPlane(points);
   if (!fit) return undefined;
-  const plane = refinePlane(view, fit, points);
+  // A blank top is borne out by its four edges.
+  const plane = refinePlane(view, fit, points) ?? fit;
   let top: Rectangle = {
     ...rough,
     frame: frameOn(plane, rough.frame.translation, rotate(rough.frame.rotation, [1, 0, 0])),

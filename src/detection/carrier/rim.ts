@@ -136,7 +136,7 @@ export function fitRimToImages({ cloud, view }: Scene, rough: Rim, model: Carrie
   const visible = topFace(rimSides(rough.frame, model), 0.5, 4, 100).filter(
     (point) => Math.abs(heightAbove(plane, measuredAt(cloud, point))) < toleranceAt(rough.frame),
   );
-  const level = { ...rough, frame: laidOnto(rough.frame, refinePlane(view, plane, visible)) };
+  const level = { ...rough, frame: laidOnto(rough.frame, refinePlane(view, plane, visible) ?? plane) };
   let rim = level;
   for (const search of [0.6 * rough.blur, 0.35 * rough.blur]) {
     const sides = rimSides(rim.frame, model);

@@ -1,7 +1,9 @@
 // Suction grasps on items of unknown shape.
+import { rotate } from '../../geometry/rotation.ts';
 import { apply, invert } from '../../geometry/transform.ts';
 import { subtract, type Vec2, type Vec3 } from '../../geometry/vector.ts';
 import { depthTowards, measuredAt, type Scene } from '../cloud.ts';
+import type { Rectangle } from '../outline.ts';
 import { fitPlane, frameOn, locator } from '../plane.ts';
 import { refinePlane } from '../stereo-plane.ts';
 import { touchesBorder } from '../surfaces/background.ts';
@@ -27,6 +29,11 @@ export interface ItemSettings extends GraspSettings {
   readonly maxDimension: number;
   /** Bounds on the item's three dimensions, in any order. */
   readonly dimensions?: { readonly min: Vec3; readonly max: Vec3 };
+}
+
+export interface ItemGrasp extends Grasp {
+  /** The bounds of the surface that it lies on, with z into the item. */
+  readonly surface: Rectangle;
 }
 
 /** Cells along a footprint's longer side, at most: this bounds the search for the ellipse. */
@@ -69,7 +76,7 @@ function graspOn(
   found: ItemSurfaces,
   surface: Surface,
   settings: ItemSettings,
-): Grasp | undefined {
+): ItemGrasp | undefined {
   const pixelSize = surface.plane.centre[2] / cloud.fx;
   const footprint = traceFootprint(found.patches, surface, {
     tolerance: settings.clustering.maxRmse + 2 * found.patches.noise,
@@ -84,10 +91,12 @@ function graspOn(
   const locate = locator(footprint.frame);
   const axis = subtract(locate(Math.cos(ellipse.angle), Math.sin(ellipse.angle)), locate(0, 0));
   const plane = refinePlane(view, fit, core);
-  if (!isReachable(plane.normal, settings)) return undefined;
+  if (!plane || !isReachable(plane.normal, settings)) return undefined;
   const pose = frameOn(plane, locate(...ellipse.centre), axis);
   if (Number.isNaN(depthTowards(cloud, pose.translation))) return undefined;
-  return orient({ pose, quality: qualityOf(fit.rmse), length: ellipse.length, width: ellipse.width }, settings);
+  const grasp = orient({ pose, quality: qualityOf(fit.rmse), length: ellipse.length, width: ellipse.width }, settings);
+  const frame = frameOn(plane, surface.frame.translation, rotate(surface.frame.rotation, [1, 0, 0]));
+  return { ...grasp, surface: { frame, size: surface.size } };
 }
 
 /** A round item breaks into several surfaces, whose ellipses overlap. The larger one stands for both. */
@@ -98,7 +107,7 @@ function covers(large: Grasp, small: Grasp): boolean {
 }
 
 /** At most one grasp for each surface, the best first. */
-export function findGrasps(scene: Scene, workspace: Workspace, settings: ItemSettings): Grasp[] {
+export function findGrasps(scene: Scene, workspace: Workspace, settings: ItemSettings): ItemGrasp[] {
   const found = findSurfaces(scene.cloud, settings.clustering, workspace, settings.maxDimension);
   const { patches } = found;
   const candidates = found.surfaces
@@ -110,7 +119,7 @@ export function findGrasps(scene: Scene, workspace: Workspace, settings: ItemSet
     .filter((surface) => workspace.carrier !== undefined || !touchesBorder(patches, surface))
     .map((surface) => ({ surface, rank: rank(settings.order, surface.plane.centre, surface.area, scene.down) }))
     .sort((a, b) => a.rank - b.rank);
-  let grasps: Grasp[] = [];
+  let grasps: ItemGrasp[] = [];
   for (const { surface } of candidates) {
     // A grasp ranks a little differently from its surface, so some spare ones are worked out.
     if (grasps.length >= settings.maxGrasps + SPARE_GRASPS) break;

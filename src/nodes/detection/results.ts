@@ -1,8 +1,9 @@
 // The objects in the detection nodes' responses, and how the engines' results become them.
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import type { Box } from '../../detection/boxes/boxes.ts';
 import type { Grasp } from '../../detection/grasps/grasp.ts';
+import type { ItemGrasp } from '../../detection/grasps/items.ts';
+import type { Rectangle } from '../../detection/outline.ts';
 import { metres, pose, type Time, time, toPose, xy } from '../../gateway/schema/shapes.ts';
 import { compose, type Transform } from '../../geometry/transform.ts';
 
@@ -37,8 +38,8 @@ export const item = z.object({
   view_pose_set: z.boolean(),
 });
 
-export type WireGrasp = z.output<typeof grasp>;
-export type WireItem = Partial<z.output<typeof item>> & { uuid: string };
+type WireGrasp = z.output<typeof grasp>;
+type WireItem = Partial<z.output<typeof item>>;
 
 const TOWARDS_THE_CAMERA: Transform = { rotation: [1, 0, 0, 0], translation: [0, 0, 0] };
 
@@ -46,7 +47,7 @@ export function place(inCamera: Transform, stamp: Stamp): z.output<z.ZodObject<t
   return { pose: toPose(compose(stamp.fromCamera, inCamera)), pose_frame: stamp.name, timestamp: stamp.timestamp };
 }
 
-export function toWireGrasp({ pose, quality, length, width }: Grasp, stamp: Stamp, itemUuid = ''): WireGrasp {
+function toWireGrasp({ pose, quality, length, width }: Grasp, stamp: Stamp, itemUuid: string): WireGrasp {
   return {
     uuid: randomUUID(),
     item_uuid: itemUuid,
@@ -58,7 +59,36 @@ export function toWireGrasp({ pose, quality, length, width }: Grasp, stamp: Stam
   };
 }
 
-export function toWireItem({ frame, size }: Box, stamp: Stamp): WireItem {
-  const rectangle = { x: size[0], y: size[1] };
-  return { uuid: randomUUID(), type: 'RECTANGLE', rectangle, ...place(compose(frame, TOWARDS_THE_CAMERA), stamp) };
+export interface Picks {
+  readonly items: WireItem[];
+  readonly grasps: WireGrasp[];
+}
+
+/** Items and grasps that refer to each other. `item` is an index into `tops`. */
+export function toWirePicks(
+  type: string,
+  tops: readonly Rectangle[],
+  found: readonly (Grasp & { item: number })[],
+  stamp: Stamp,
+): Picks {
+  const uuids = tops.map(() => randomUUID());
+  const grasps = found.map((each) => toWireGrasp(each, stamp, uuids[each.item]));
+  const items = tops.map(({ frame, size }, index) => ({
+    uuid: uuids[index],
+    type,
+    rectangle: { x: size[0], y: size[1] },
+    ...place(compose(frame, TOWARDS_THE_CAMERA), stamp),
+    grasp_uuids: grasps.filter(({ item_uuid }) => item_uuid === uuids[index]).map(({ uuid }) => uuid),
+  }));
+  return { items, grasps };
+}
+
+/** An unknown item is known only by the one surface that its grasp lies on. */
+export function toWireItemPicks(grasps: readonly ItemGrasp[], stamp: Stamp): Picks {
+  return toWirePicks(
+    'UNKNOWN',
+    grasps.map(({ surface }) => surface),
+    grasps.map((each, item) => ({ ...each, item })),
+    stamp,
+  );
 }

@@ -1,0 +1,140 @@
+// Detection through a running gateway on the reference simulator, against the simulator's truth.
+import { rotationAngle, toDegrees } from '../../src/geometry/rotation.ts';
+import { median, quantile, rootMeanSquare } from '../../src/geometry/statistics.ts';
+import { subtract } from '../../src/geometry/vector.ts';
+import {
+  type GraspVerdict,
+  judgeBin,
+  judgeGrasp,
+  judgeTop,
+  type PoseError,
+  trueTags,
+  trueTops,
+} from '../../test/detection/truth.ts';
+import { CARTONS, CUP, poseOf, showScene, topOf } from '../../test/nodes/detection-cell.ts';
+import type { Json, RunningCell } from '../../test/support/cell.ts';
+import { printTable } from '../table.ts';
+
+const SEEDS = Array.from({ length: 50 }, (_, index) => index + 1);
+const LATENCY_CALLS = 21;
+
+const worst = (errors: PoseError[], key: keyof PoseError): number => Math.max(...errors.map((error) => error[key]));
+
+export async function benchTags(cell: RunningCell): Promise<void> {
+  const errors: number[][] = [];
+  let present = 0;
+  for (const seed of SEEDS) {
+    const truths = trueTags(await showScene(cell, 'tags', seed)).filter(({ id }) => id.startsWith('36h11'));
+    const { tags } = await cell.call('rc_april_tag_detect', 'detect', { tags: [{ id: '36h11' }] });
+    present += truths.length;
+    for (const truth of truths) {
+      const tag = tags.find(({ id }: Json) => id === truth.id);
+      if (!tag) continue;
+      const [x, y, z] = subtract(poseOf(tag).translation, truth.pose.translation);
+      const angle = toDegrees(rotationAngle(poseOf(tag).rotation, truth.pose.rotation));
+      errors.push([1000 * Math.hypot(x, y), 1000 * z, 1000 * (tag.size - truth.size), angle]);
+    }
+  }
+  printTable(
+    `10 cm AprilTags at 1 m in ${SEEDS.length} scenes, RMS`,
+    ['found', 'lateral mm', 'depth mm', 'size mm', 'angle °'],
+    [
+      [
+        `${errors.length} of ${present}`,
+        ...[0, 1, 2, 3].map((column) => rootMeanSquare(errors.map((row) => row[column]))),
+      ],
+    ],
+  );
+}
+
+export async function benchBins(cell: RunningCell): Promise<void> {
+  const bins: PoseError[] = [];
+  const ways = [
+    {
+      name: 'with the carrier',
+      args: { ...CUP, load_carrier_id: 'bin' },
+      first: [] as GraspVerdict[],
+      all: [] as GraspVerdict[],
+    },
+    { name: 'with nothing stored', args: CUP, first: [] as GraspVerdict[], all: [] as GraspVerdict[] },
+  ];
+  for (const seed of SEEDS) {
+    const scene = await showScene(cell, 'bin', seed);
+    for (const { args, first, all } of ways) {
+      const { grasps, load_carriers } = await cell.call('rc_itempick', 'compute_grasps', args);
+      const verdicts = grasps.map((grasp: Json) => judgeGrasp(scene, poseOf(grasp), CUP.suction_surface_width));
+      bins.push(...load_carriers.map((carrier: Json) => judgeBin(scene, poseOf(carrier))));
+      first.push(...verdicts.slice(0, 1));
+      all.push(...verdicts);
+    }
+  }
+  printTable(
+    `The bin in ${SEEDS.length} scenes`,
+    ['found', 'worst mm', 'worst °'],
+    [[bins.length, worst(bins, 'millimetres'), worst(bins, 'degrees')]],
+  );
+  const good = (verdicts: GraspVerdict[]): number =>
+    verdicts.filter(({ free, millimetres, degrees }) => free && millimetres <= 3 && degrees <= 5).length;
+  printTable(
+    'Grasps within 3 mm and 5° of a true, free item surface',
+    ['call', 'first grasps', 'their worst mm', 'their worst °', 'all grasps'],
+    ways.map(({ name, first, all }) => [
+      name,
+      `${good(first)} of ${SEEDS.length}`,
+      worst(first, 'millimetres'),
+      worst(first, 'degrees'),
+      `${good(all)} of ${all.length}`,
+    ]),
+  );
+}
+
+export async function benchBoxes(cell: RunningCell): Promise<void> {
+  const boxes: { visible: boolean; error: number }[] = [];
+  let invented = 0;
+  for (const seed of SEEDS) {
+    const truths = trueTops(await showScene(cell, 'pallet', seed));
+    const { items } = await cell.call('rc_boxpick', 'detect_items', { pose_frame: 'camera', item_models: CARTONS });
+    const errors = truths.map((truth) => items.map((item: Json) => judgeTop(truth, topOf(item))) as number[]);
+    boxes.push(...truths.map(({ visible }, index) => ({ visible, error: Math.min(...errors[index]) })));
+    invented += items.filter((_: Json, item: number) => errors.every((row) => row[item] > 50)).length;
+  }
+  const row = (name: string, visible: boolean): (string | number)[] => {
+    const errors = boxes.filter((box) => box.visible === visible).map(({ error }) => error);
+    return [name, errors.length, errors.filter((error) => error <= 5).length, median(errors)];
+  };
+  printTable(
+    `Boxes on ${SEEDS.length} pallets; ${invented} were reported where there is none`,
+    ['boxes', 'present', 'sides and centre within 5 mm', 'median error mm'],
+    [row('wholly visible', true), row('partly hidden', false)],
+  );
+}
+
+/** Depth alone, through the same gateway, is the measure of what detection adds. */
+export async function benchLatency(cell: RunningCell): Promise<void> {
+  await showScene(cell, 'bin', 1);
+  const calls: [name: string, node: string, service: string, args: object][] = [
+    ['depth alone', 'rc_measure', 'measure_depth', { pose_frame: 'camera' }],
+    ['grasps', 'rc_itempick', 'compute_grasps', CUP],
+    ['bin and grasps', 'rc_itempick', 'compute_grasps', { ...CUP, load_carrier_id: 'bin' }],
+    ['AprilTags', 'rc_april_tag_detect', 'detect', {}],
+    ['QR codes', 'rc_qr_code_detect', 'detect', {}],
+  ];
+  const times = calls.map((): number[] => []);
+  for (const [index, [, node, service, args]] of calls.entries()) {
+    for (let round = 0; round < LATENCY_CALLS; round++) {
+      const started = performance.now();
+      await cell.call(node, service, args);
+      times[index].push(performance.now() - started);
+    }
+  }
+  printTable(
+    'From the request to the reply at High quality, with the projector flashed',
+    ['call', 'median ms', '90th percentile ms', 'against depth alone'],
+    calls.map(([name], index) => [
+      name,
+      median(times[index]),
+      quantile(times[index], 0.9),
+      median(times[index]) / median(times[0]),
+    ]),
+  );
+}
