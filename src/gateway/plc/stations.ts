@@ -1,0 +1,102 @@
+import { messageOf } from '../../errors.ts';
+import { Signal } from '../../events.ts';
+import { encodePose, type PoseFormat } from '../../geometry/pose-format.ts';
+import { toDegrees } from '../../geometry/rotation.ts';
+import { scale } from '../../geometry/vector.ts';
+import { findPoseFormat } from '../catalogue.ts';
+import type { Motion } from '../events.ts';
+import type { Gateway } from '../gateway.ts';
+import { Handshake } from './handshake.ts';
+import { blankGroup, type GroupValues, named, POSE_FIELDS, type TagValues, TEST_VALUE } from './tags.ts';
+
+const HEARTBEAT_NS = 500_000_000n;
+/** An estimate that nothing has followed for this long no longer says where the camera is. */
+const MOTION_LIFETIME_NS = 1_000_000_000n;
+const AXES = ['X', 'Y', 'Z'] as const;
+const NO_MOTION = blankGroup('Motion');
+
+/** One PLC's end of the gateway: a handshake of its own, and all tags as that PLC sees them. */
+export interface Station {
+  /** `opcua`, `modbus`, `modbus.rtu` or `modbus.client`. */
+  readonly name: string;
+  readonly formatName: string;
+  readonly format: PoseFormat;
+  readonly handshake: Handshake;
+  /** One snapshot. */
+  values(): TagValues;
+  close(): void;
+}
+
+/** The stations that are open, so that wires and the GUI can find them. */
+export class Stations {
+  /** Carries the name of a station that opened, closed, or whose handshake moved. */
+  readonly changed: Signal<string>;
+  private readonly opened = new Map<string, Station>();
+  private readonly started: bigint;
+  private motion?: { readonly estimate: Motion; readonly expires: bigint };
+
+  constructor(private readonly gateway: Gateway) {
+    const { clock, events, logs } = gateway;
+    this.changed = new Signal((error) => logs.logger('plc').error(messageOf(error)));
+    this.started = clock.now();
+    events.on('motion', (estimate) => {
+      this.motion = estimate && { estimate, expires: clock.now() + MOTION_LIFETIME_NS };
+    });
+  }
+
+  list(): Station[] {
+    return [...this.opened.values()];
+  }
+
+  find(name: string): Station | undefined {
+    return this.opened.get(name);
+  }
+
+  open(name: string, formatName: string): Station {
+    const { catalogue, jobs, logs } = this.gateway;
+    const format = findPoseFormat(catalogue, formatName);
+    const changed = (): void => this.changed.emit(name);
+    const log = logs.logger(name);
+    const handshake = new Handshake({ format, changed, run: jobs.run.bind(jobs), warn: (text) => log.warn(text) });
+    const station: Station = {
+      name,
+      formatName,
+      format,
+      handshake,
+      values: () => ({ ...handshake.values(), ...this.vitals(), ...this.motionIn(format) }),
+      close: () => {
+        handshake.disarm();
+        if (this.opened.get(name) === station) this.opened.delete(name);
+        changed();
+      },
+    };
+    this.opened.set(name, station);
+    changed();
+    return station;
+  }
+
+  private vitals(): Pick<TagValues, 'Status.Heartbeat' | 'Status.Simulated' | 'Status.TestValue'> {
+    const { clock, camera } = this.gateway;
+    return {
+      'Status.Heartbeat': Number(BigInt.asUintN(16, (clock.now() - this.started) / HEARTBEAT_NS)),
+      // Until the source is open, nothing says that it is live.
+      'Status.Simulated': camera.info?.live !== true,
+      'Status.TestValue': TEST_VALUE,
+    };
+  }
+
+  private motionIn(format: PoseFormat): GroupValues<'Motion'> {
+    if (!this.motion || this.gateway.clock.now() > this.motion.expires) return NO_MOTION;
+    const { worldFromCamera, velocity, turnRate } = this.motion.estimate;
+    return {
+      'Motion.Valid': true,
+      ...named('Motion.', POSE_FIELDS, encodePose(format, worldFromCamera)),
+      ...named('Motion.Velocity', AXES, scale(velocity, format.lengthUnit === 'mm' ? 1000 : 1)),
+      ...named('Motion.TurnRate', AXES, turnRate.map(toDegrees)),
+    };
+  }
+}
+
+const createStations = (gateway: Gateway): Stations => new Stations(gateway);
+
+export const stationsOf = (gateway: Gateway): Stations => gateway.use(createStations);

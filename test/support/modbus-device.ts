@@ -1,0 +1,58 @@
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+
+interface LibraryServer {
+  _server: Server;
+  socks: Map<Socket, unknown>;
+}
+
+/** modbus-serial's own server, standing in for a PLC or a remote I/O module that the gateway dials. */
+export class ModbusDevice {
+  /** The holding registers, two bytes each. */
+  readonly registers = Buffer.alloc(2 * 2000);
+  readonly inputs: boolean[] = [];
+  readonly coils: boolean[] = [];
+  /** Every coil write, in order. */
+  readonly switched: [number, boolean][] = [];
+  port = 0;
+  private server?: LibraryServer;
+
+  /** On the same port as before, if it has run already. */
+  async start(): Promise<this> {
+    const { ServerTCP } = createRequire(import.meta.url)('modbus-serial');
+    const vector = {
+      getHoldingRegister: (address: number) => this.registers.readUInt16BE(2 * address),
+      setRegister: (address: number, value: number) => void this.registers.writeUInt16BE(value, 2 * address),
+      getDiscreteInput: (address: number) => this.inputs[address] ?? false,
+      setCoil: (address: number, value: boolean) => {
+        this.coils[address] = value;
+        this.switched.push([address, value]);
+      },
+    };
+    this.port ||= await freePort();
+    const server = new ServerTCP(vector, { host: '127.0.0.1', port: this.port, unitID: 1 });
+    server.on('socketError', () => {});
+    await once(server, 'initialized');
+    this.server = server;
+    return this;
+  }
+
+  async stop(): Promise<void> {
+    const { server } = this;
+    if (!server) return;
+    this.server = undefined;
+    const closed = new Promise((resolve) => server._server.close(resolve));
+    for (const socket of server.socks.keys()) socket.destroy();
+    await closed;
+  }
+}
+
+/** The library takes port 0 to mean 502. */
+async function freePort(): Promise<number> {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address() as AddressInfo;
+  await new Promise((resolve) => probe.close(resolve));
+  return port;
+}
