@@ -50,6 +50,7 @@ export default defineNode({
     const { gateway } = context;
     const procedure = new HandEyeProcedure(context);
     reportHandEye(gateway);
+    gateway.store.restored.on(() => reportHandEye(gateway));
     return {
       status: () => ({
         calibrated: typeof savedHandEye(gateway) !== 'string',

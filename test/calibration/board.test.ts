@@ -6,6 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { boardOfSquares, boardPoint } from '../../src/calibration/board/board.ts';
 import { detectBoard, detectBoardPair, explainMissing } from '../../src/calibration/board/detect.ts';
 import { boardSvg } from '../../src/calibration/board/print.ts';
+import { smooth } from '../../src/calibration/filters.ts';
 import { projectRaw } from '../../src/geometry/lens.ts';
 import { rootMeanSquare } from '../../src/geometry/statistics.ts';
 import { apply } from '../../src/geometry/transform.ts';
@@ -93,6 +94,16 @@ describe('a chessboard', () => {
       const pair = detectBoardPair({ left, right }, board);
       expect(gap(pair.left.view.corners[0].pixel, pair.right.view.corners[0].pixel)).toBeLessThan(15);
     }
+  });
+
+  test('is found when overexposure has parted its black squares', () => {
+    const pose = at([0, 0, 0.4], [0.2, 0.2, 0.4]);
+    const image = photograph(CAMERA, chessboard(9, 6), pose);
+    const data = Uint8Array.from(smooth(smooth(image)).data, (grey) => Math.min(255, 4 * grey - 100));
+    const errors = errorsOf(CAMERA, chessboard(9, 6), pose, { ...image, data });
+    expect(errors).toHaveLength(54);
+    expect(rootMeanSquare(errors)).toBeLessThan(0.15);
+    expect(detectBoard({ ...image, data }, chessboard(9, 6)).view.overexposed).toBe(true);
   });
 
   test('is not seen where there is none', () => {

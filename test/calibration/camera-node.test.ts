@@ -28,7 +28,7 @@ test('a knocked camera is verified, calibrated, saved, kept over a restart and u
   const replies = await collectViews(cell);
   expect(replies.map(({ return_code }) => return_code.value)).toEqual(Array(13).fill(0));
   expect(replies[0].coverage.share).toBeLessThan(0.5);
-  expect(replies.at(-1)).toMatchObject({ complete: true, coverage: { share: 1 } });
+  expect(replies.at(-1)).toMatchObject({ complete: true, advice: expect.stringMatching(/suffice/) });
   expect((await call('detect_board')).left.corners).toHaveLength(54);
 
   await cell.set(CAMERA, { grid_width: 0.33, grid_height: 0.231 });

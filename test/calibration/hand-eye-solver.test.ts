@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { calibrateHandEye } from '../../src/calibration/hand-eye/calibrate.ts';
 import { fromEuler, toEuler } from '../../src/geometry/euler.ts';
-import { rotationAngle, toDegrees } from '../../src/geometry/rotation.ts';
+import { rotationAngle, toDegrees, toRadians } from '../../src/geometry/rotation.ts';
 import { compose, invert } from '../../src/geometry/transform.ts';
 import { distance, scale } from '../../src/geometry/vector.ts';
 import { at } from '../../src/sources/simulator/index.ts';
@@ -77,10 +77,11 @@ describe.each([
       flange(reread((q) => fromEuler('ZYX', toEuler('ZYX', q).toReversed()))),
       /convention/,
     ],
+    ['radians as degrees', flange(reread((q) => fromEuler('ZYX', toEuler('ZYX', q).map(toRadians)))), /radians/],
     ['Z-Y-Z angles as Z-Y-X', flange(reread((q) => fromEuler('ZYX', toEuler('ZYZ', q)))), /convention/],
     ['inverted flange poses, or the wrong mounting', flange(invert), /mounting or inverted/],
     ['inverted target poses', target(invert), /mounting or inverted/],
-    ['a board of half the size', target(times(0.5)), /board size.* (2\.0|1\.9)/],
+    ['a board of half the size', target(times(0.5)), /board size.* (2$|2\.0|1\.9)/],
     [
       'rows that are out of step',
       (all) => all.map((each, n) => ({ ...each, baseFromFlange: all.at(n - 1).baseFromFlange })),

@@ -1,12 +1,12 @@
 import { type Image, type Pair, toGrey } from '../../imaging/image.ts';
-import { halve, type Plane, smooth } from '../filters.ts';
+import { darken, halve, type Plane, smooth } from '../filters.ts';
 import { type BoardLayout, type BoardView, type Corner, describeBoard, isSymmetric } from './board.ts';
 import { numberCharuco } from './charuco.ts';
 import { numberAlike, numberChessboard } from './chessboard.ts';
 import { completeLattice } from './complete.ts';
 import { Lattice } from './lattice.ts';
 import { linkSaddles } from './link.ts';
-import { assessView } from './quality.ts';
+import { assessView, SATURATED } from './quality.ts';
 import { findSaddles } from './saddles.ts';
 
 export interface Detection {
@@ -18,17 +18,26 @@ export interface Detection {
 
 const SMALLEST_SIDE = 160;
 const MIN_LATTICE_POINTS = 9;
+const MIN_SATURATED_SHARE = 0.002;
 /** Other chequered things may be in view, but the board is among the largest. */
 const LATTICES_TRIED = 3;
 
 /** Lattices in pixels of the full image, from its smallest copy first: that is cheap, and suits soft corners. */
-function* findLattices(image: Plane, factor = 1): Generator<Lattice> {
-  if (Math.min(image.width, image.height) >= 2 * SMALLEST_SIDE) yield* findLattices(halve(image), 2 * factor);
-  const smoothed = smooth(image);
+function* latticesOf(image: Plane, bloomed: boolean, factor = 1): Generator<Lattice> {
+  if (Math.min(image.width, image.height) >= 2 * SMALLEST_SIDE) yield* latticesOf(halve(image), bloomed, 2 * factor);
+  const smoothed = smooth(bloomed ? darken(image) : image);
   const enlarge = (value: number): number => (value + 0.5) * factor - 0.5;
   for (const { points } of linkSaddles(smoothed, findSaddles(smoothed)).slice(0, LATTICES_TRIED)) {
     yield new Lattice(points.map((point) => ({ ...point, pixel: [enlarge(point.pixel[0]), enlarge(point.pixel[1])] })));
   }
+}
+
+/** Overexposed white blooms into the black squares until they no longer touch, so a second search widens them. */
+function* findLattices(image: Plane): Generator<Lattice> {
+  yield* latticesOf(image, false);
+  let saturated = 0;
+  for (const grey of image.data) if (grey >= SATURATED) saturated++;
+  if (saturated > MIN_SATURATED_SHARE * image.data.length) yield* latticesOf(image, true);
 }
 
 /** Finds a board's corners to a fraction of a pixel: all of a chessboard, or the visible part of a ChArUco board. */
@@ -65,5 +74,11 @@ export function explainMissing(pair: Pair<Detection>, layout: BoardLayout): stri
   if (missing.length === 0) return undefined;
   const where = missing.length === 2 ? 'either image' : `the ${missing[0]} image`;
   const seen = missing.map((side) => pair[side].seen).find(Boolean);
-  return `no ${describeBoard(layout)} in ${where}${seen ? `; a pattern of ${seen.join('x')} is visible` : ''}`;
+  const what = `no ${describeBoard(layout)} in ${where}`;
+  if (!seen) return what;
+  const { columns, rows } = layout;
+  if (seen[0] !== Math.max(columns, rows) || seen[1] !== Math.min(columns, rows)) {
+    return `${what}; a pattern of ${seen.join('x')} is visible`;
+  }
+  return `${what}; some of its ${layout.kind === 'charuco' ? 'markers' : 'corners'} are hidden or unclear`;
 }

@@ -1,6 +1,6 @@
-import type { Board, BoardLayout } from './board.ts';
-import { describeBoard } from './board.ts';
-import { markerCount, squareOfMarker } from './charuco.ts';
+import { InputError } from '../../errors.ts';
+import { type Board, type BoardLayout, describeBoard } from './board.ts';
+import { MAX_MARKERS, markerCount, squareOfMarker } from './charuco.ts';
 import { MARKER_CODES } from './marker-codes.ts';
 
 /** Our ChArUco boards carry DICT_4X4 markers, whose cells are the largest. */
@@ -16,6 +16,9 @@ const MIN_MARGIN = 12;
 
 /** The pattern as rows of equal cells, `#` for black and `.` for white. */
 export function boardBitmap(layout: BoardLayout): string[] {
+  if (layout.kind === 'charuco' && markerCount(layout) > MAX_MARKERS) {
+    throw new InputError(`a ChArUco board holds at most ${MAX_MARKERS} markers, one in every white square`);
+  }
   const cells = layout.kind === 'charuco' ? CHARUCO_CELLS : 1;
   const black = Array.from({ length: cells * (layout.rows + 1) }, (_, y) =>
     Array.from(

@@ -4,7 +4,7 @@ import { sample } from '../../imaging/image.ts';
 import type { Plane } from '../filters.ts';
 import type { BoardLayout, BoardView, Corner } from './board.ts';
 
-const SATURATED = 254;
+export const SATURATED = 254;
 /** How far a profile reaches to each side of an edge, in squares: not into a marker, nor past a square's middle. */
 const PROFILE_REACH: Record<BoardLayout['kind'], number> = { chessboard: 0.3, charuco: 0.1 };
 

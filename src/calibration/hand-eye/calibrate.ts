@@ -57,7 +57,7 @@ function checkScatter(samples: readonly Sample[], setup: HandEyeSetup, result: H
     return {
       reason: 'invalid',
       cause: factor
-        ? `wrong board size or unit: the poses fit if the target's distances are multiplied by ${factor.toPrecision(3)}`
+        ? `wrong board size or unit: the poses fit if the target's distances are multiplied by ${Number(factor.toPrecision(3))}`
         : `the poses do not fit each other (${showDeviation(scatter)}; worst is ${worst.name}): wrong ${suspect}?`,
       advice:
         'Check the pose format and the mounting, that the robot stood still, and that board and camera are rigid.',
@@ -97,7 +97,9 @@ function warningsOf(samples: readonly Sample[], setup: HandEyeSetup, poses: read
     warnings.push('the target is behind the camera (z < 0): are the target poses inverted, and the mounting wrong?');
   }
   const factor = findScaleError(samples, setup);
-  if (factor) warnings.push(`the poses fit far better with a board ${factor.toFixed(3)} times as large; measure it`);
+  // With the target always at one distance, any factor fits; an extreme one is then chance.
+  if (factor && Math.abs(Math.log2(factor)) < 1)
+    warnings.push(`the poses fit far better with a board ${factor.toFixed(3)} times as large; measure it`);
   if (samples.length < ADVISED_POSES)
     warnings.push(`only ${samples.length} poses are used; ${ADVISED_POSES} are advised`);
   return warnings;

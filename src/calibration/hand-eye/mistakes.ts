@@ -6,7 +6,7 @@ import { invert, type Transform } from '../../geometry/transform.ts';
 import { norm, scale, type Vec3 } from '../../geometry/vector.ts';
 import { misfitOf, viewingDistance } from './misfit.ts';
 import type { Refusal } from './refusal.ts';
-import type { Mounting, Sample } from './solve.ts';
+import { type Mounting, type Sample, scatterOf, solveClosedForm } from './solve.ts';
 
 interface Mistake {
   readonly cause: string;
@@ -25,6 +25,8 @@ const EVIDENCE = 2.5;
 /** A misfit this small is rounding; no other reading of the poses is better than it. */
 const EXACT = 1e-5;
 const MAX_SAMPLES_TRIED = 32;
+/** Somewhat more than millimetres for metres. */
+const MAX_SCALE_ERROR = 2000;
 /** Metres. No board is seen from farther, and no flange stays so near the base's origin or moves so far from it. */
 const PLAUSIBLE = { range: 20, nearestFlange: 0.01, farthestFlange: 100 };
 
@@ -67,17 +69,11 @@ const scaled = (pose: Transform, factor: number): Transform => ({
 });
 
 function mistakesOf(whose: string, key: 'baseFromFlange' | 'cameraFromTarget'): Mistake[] {
-  const change = (by: (pose: Transform) => Transform): Mistake['undo'] => {
-    return (sample) => ({ ...sample, [key]: by(sample[key]) });
-  };
-  return [
-    ...REREADINGS.map(([what, reread]) => ({
-      cause: `wrong rotation convention: the ${whose} rotations ${what}`,
-      advice: CHECK_FORMAT,
-      undo: change((pose) => ({ ...pose, rotation: reread(pose.rotation) })),
-    })),
-    { cause: millimetresAsMetres(whose), advice: CHECK_FORMAT, undo: change((pose) => scaled(pose, 0.001)) },
-  ];
+  return REREADINGS.map(([what, reread]) => ({
+    cause: `wrong rotation convention: the ${whose} rotations ${what}`,
+    advice: CHECK_FORMAT,
+    undo: (sample) => ({ ...sample, [key]: { ...sample[key], rotation: reread(sample[key].rotation) } }),
+  }));
 }
 
 const millimetresAsMetres = (whose: string): string =>
@@ -129,8 +125,10 @@ export function findScaleError(all: readonly Sample[], mounting: Mounting): numb
   const misfitAt = ([logarithm]: readonly number[]): number[] => {
     const factor = Math.exp(logarithm);
     const resized = samples.map((each) => ({ ...each, cameraFromTarget: scaled(each.cameraFromTarget, factor) }));
-    return [misfitOf(resized, mounting)];
+    // Angles do not depend on the scale, and would only hide its effect.
+    return [scatterOf(resized, mounting, solveClosedForm(resized, mounting)).distance / viewingDistance(resized)];
   };
   const { parameters, cost } = minimize(misfitAt, [0], 30);
-  return EVIDENCE * (Math.sqrt(cost) + EXACT) < misfitOf(samples, mounting) ? Math.exp(parameters[0]) : undefined;
+  if (Math.abs(parameters[0]) > Math.log(MAX_SCALE_ERROR)) return undefined;
+  return EVIDENCE * (Math.sqrt(cost) + EXACT) < misfitAt([0])[0] ? Math.exp(parameters[0]) : undefined;
 }

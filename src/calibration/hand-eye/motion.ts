@@ -3,7 +3,7 @@ import { symmetricEigen } from '../../geometry/linear.ts';
 import { fromRotationVector, multiply, type Quat, rotationAngle, toRadians } from '../../geometry/rotation.ts';
 import { rootMeanSquare } from '../../geometry/statistics.ts';
 import { centroid, distance, scale } from '../../geometry/vector.ts';
-import { degrees, type Refusal } from './refusal.ts';
+import type { Refusal } from './refusal.ts';
 import {
   axisAtCamera,
   type Mounting,
@@ -94,15 +94,19 @@ function checkFourAxis(samples: readonly Sample[], mounting: Mounting, axis: num
   };
 }
 
+/** For a swing that the robot's poses lack: if the camera saw it, the poses are at fault and not the motion. */
+function checkUnreported(samples: readonly Sample[], swing: 'least' | 'across'): Refusal | undefined {
+  const seen = swingOf(samples.map(({ cameraFromTarget }) => cameraFromTarget.rotation))[swing];
+  if (seen <= 2 * MIN_SWING) return undefined;
+  return {
+    reason: 'invalid',
+    cause:
+      "the camera saw rotations that the robot's poses lack: wrong rotation convention, or radians given as degrees?",
+    advice: 'Check the pose format, and that each pose is read after the robot has arrived.',
+  };
+}
+
 function refuseUnturned(samples: readonly Sample[]): Refusal {
-  const seen = swingOf(samples.map(({ cameraFromTarget }) => cameraFromTarget.rotation)).across;
-  if (seen > 2 * MIN_SWING) {
-    return {
-      reason: 'invalid',
-      cause: `the camera saw rotations of ${degrees(seen)} that the robot's poses lack: radians given as degrees?`,
-      advice: 'Check the rotation convention, and that each pose is read after the robot has arrived.',
-    };
-  }
   const advice = 'Tilt the flange by 15 degrees or more to each side, and turn it about the viewing direction too.';
   if (travelOf(samples) < MIN_TRAVEL) return { reason: 'tooAlike', cause: 'the poses are nearly equal', advice };
   return { reason: 'tooLittleRotation', cause: 'too little rotation: the poses differ by translations only', advice };
@@ -116,7 +120,7 @@ export function checkCount(count: number): Refusal | undefined {
 
 export function checkMotion(samples: readonly Sample[], mounting: Mounting): Refusal | undefined {
   const swing = flangeSwing(samples);
-  if (swing.across < MIN_SWING) return refuseUnturned(samples);
+  if (swing.across < MIN_SWING) return checkUnreported(samples, 'across') ?? refuseUnturned(samples);
   if (!hasDistinctPoses(samples)) {
     return {
       reason: 'tooAlike',
@@ -126,9 +130,11 @@ export function checkMotion(samples: readonly Sample[], mounting: Mounting): Ref
   }
   if (mounting.fourAxis) return checkFourAxis(samples, mounting, mounting.fourAxis.axis);
   if (swing.least >= MIN_SWING) return undefined;
-  return {
-    reason: 'tooLittleRotation',
-    cause: 'the robot turns about one rotation axis only; for a four-axis robot set tcp_rotation_axis and tcp_offset',
-    advice: 'With six axes, add poses that are tilted by 15 degrees or more about a second axis.',
-  };
+  return (
+    checkUnreported(samples, 'least') ?? {
+      reason: 'tooLittleRotation',
+      cause: 'the robot turns about one rotation axis only; for a four-axis robot set tcp_rotation_axis and tcp_offset',
+      advice: 'With six axes, add poses that are tilted by 15 degrees or more about a second axis.',
+    }
+  );
 }

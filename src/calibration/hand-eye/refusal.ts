@@ -9,5 +9,5 @@ export interface Refusal {
 }
 
 export const millimetres = (metres: number): string => `${(1000 * metres).toFixed(2)} mm`;
-export const degrees = (radians: number): string => `${toDegrees(radians).toFixed(2)} deg`;
+const degrees = (radians: number): string => `${toDegrees(radians).toFixed(2)} deg`;
 export const showDeviation = ({ distance, angle }: Deviation): string => `${millimetres(distance)}, ${degrees(angle)}`;

@@ -24,7 +24,7 @@ const SEARCH_ANGLE = toRadians(1.5);
 const MIN_MATCHES = 30;
 /** With this many textured spots, finding hardly any of them again is a fault of the camera. */
 const RICH_SCENE = 100;
-const HARDLY_ANY = 0.03;
+const HARDLY_ANY = 0.06;
 /** The spots' standard deviation across the image that fixes a roll, as a share of its width. */
 const MIN_SPREAD = 0.1;
 /** Pixels: the least distance from the fit at which a match counts as wrong. */

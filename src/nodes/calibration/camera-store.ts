@@ -35,6 +35,7 @@ export class CameraStore {
       empty: { current: null, undo: null },
     });
     this.putInForce();
+    gateway.store.restored.on(() => this.putInForce());
   }
 
   /** Undefined also when it was made with another source. */

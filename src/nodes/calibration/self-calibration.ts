@@ -50,6 +50,7 @@ export class SelfCalibration {
     this.document = store.open({ name: 'self-calibration', version: 1, schema, empty: NONE });
     this.due = clock.now() + FIRST_DELAY;
     camera.opened.on(() => this.restore());
+    store.restored.on(() => this.restore());
     camera.taken.on((frame) => void this.consider(frame));
   }
 
@@ -76,8 +77,8 @@ export class SelfCalibration {
 
   /** A correction that was stored for this very camera and calibration holds from the first frame. */
   private restore(): void {
-    const known = [this.state, this.document.value].find(({ made_for }) => made_for === this.subject) ?? NONE;
-    if (known !== this.state) this.apply(known);
+    const stored = this.document.value;
+    this.apply(stored.made_for === this.subject ? stored : NONE);
   }
 
   private apply(state: Stored): void {

@@ -13,7 +13,7 @@ export const CHESSBOARD_SET = 'calibration/opencv-chessboard';
 /** In squares: their size is not on record. */
 export const REAL_BOARD = boardOfSquares({ kind: 'chessboard', columns: 9, rows: 6 }, 1);
 
-/** The board in each of OpenCV's sample pairs, after `prepare`. A pair without it is a failure. */
+/** The board in each of OpenCV's sample pairs, after `prepare`. Rectification may crop it out of a pair. */
 export async function realViews(prepare = (pair: Pair<Image>): Pair<Image> => pair): Promise<StereoView[]> {
   const views: StereoView[] = [];
   for (const name of readdirSync(dataPath(CHESSBOARD_SET)).filter((each) => each.startsWith('left'))) {
@@ -22,8 +22,7 @@ export async function realViews(prepare = (pair: Pair<Image>): Pair<Image> => pa
       prepare({ left: await read('left'), right: await read('right') }),
       REAL_BOARD,
     );
-    if (!left.view || !right.view) throw new Error(`no board in ${name}`);
-    views.push({ name, left: left.view, right: right.view });
+    if (left.view && right.view) views.push({ name, left: left.view, right: right.view });
   }
   return views;
 }
