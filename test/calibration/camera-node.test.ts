@@ -1,7 +1,12 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { toPose } from '../../src/gateway/schema/shapes.ts';
 import { at } from '../../src/sources/simulator/index.ts';
 import { startCell } from '../support/cell.ts';
+import { execute } from '../support/cli.ts';
+import { data, dataPath, lacks, program } from '../support/needs.ts';
+import { scratch } from '../support/scratch.ts';
+import { CHESSBOARD_SET } from './support/real-pairs.ts';
 import { CAMERA, collectViews, GRID, HAND_EYE } from './support/rehearsal.ts';
 
 test('a knocked camera is verified, calibrated, saved, kept over a restart and undone', async () => {
@@ -60,3 +65,34 @@ test('a knocked camera is verified, calibrated, saved, kept over a restart and u
   await call('remove_calibration');
   expect(await cell.status(CAMERA)).toMatchObject({ state: 'idle', calibration: 'source' });
 });
+
+test.skipIf(lacks(data(CHESSBOARD_SET), program('ffmpeg')))(
+  'a real camera without a calibration shows its images, is calibrated from them, and then measures',
+  async () => {
+    const device = join(scratch(), 'board.mkv');
+    const input = (side) => [
+      '-framerate',
+      '10',
+      '-pattern_type',
+      'glob',
+      '-i',
+      dataPath(CHESSBOARD_SET, `${side}*.jpg`),
+    ];
+    await execute('ffmpeg', [...input('left'), ...input('right'), '-filter_complex', 'hstack', '-c:v', 'ffv1', device]);
+    const cell = await startCell({
+      source: { type: 'v4l2', device, timeout: 20 },
+      nodes: { [CAMERA]: { grid_width: 0.25, grid_height: 0.175 } },
+    });
+    const measure = () => cell.call('rc_measure', 'measure_depth', { pose_frame: 'camera' });
+    expect((await cell.fetch('/images/left')).status).toBe(200);
+    expect((await measure()).return_code.message).toMatch(/no calibration/);
+    expect((await cell.call(HAND_EYE, 'detect_board')).message).toMatch(/no calibration/);
+
+    await expect.poll(async () => (await cell.call(CAMERA, 'add_view')).views.length, { timeout: 90_000 }).toBe(10);
+    const result = await cell.call(CAMERA, 'calibrate');
+    expect(result.rms_px).toBeLessThan(0.22);
+    expect(Math.abs(result.baseline_m / 0.025 / 3.327 - 1)).toBeLessThan(0.005);
+    expect((await cell.call(CAMERA, 'save_calibration')).return_code.value).toBe(0);
+    expect((await measure()).overall.coverage).toBeGreaterThan(0.05);
+  },
+);

@@ -23,6 +23,15 @@ test.each([
   ['aligned columns', table(ROWS, ' ', (text) => text.padStart(11))],
   ['spaces after the commas, and a comma at the end', `${table(ROWS, ', ').replaceAll('\n', ',\n')},`],
   ["Excel's separator line, and comments", `sep=;\n# 1 2 3 4 5 6 7\n${table(ROWS, ';')}`],
+  ['numbered rows and a remark', table(ROWS.map((row, n) => [String(n), ...row, 'slow']))],
+  [
+    'named rows',
+    table(
+      ROWS.map((row, n) => [`P${n}`, ...row]),
+      ';',
+      comma,
+    ),
+  ],
   ['column numbers as a header', table([HEADER.map((_, n) => String(n)), ...ROWS])],
   [
     'exponents and typographic minus signs',
@@ -45,6 +54,8 @@ test('a quaternion that is nearly of unit length is normalised', () => {
 
 test.each([
   ['', /no poses found/],
+  [table(ROWS.with(1, ROWS[1].with(0, '#DIV/0!'))), /line 2, column 1: "#DIV/],
+  [table(ROWS.map((row) => ['0.5', ...row])), /line 1 has 15 columns/],
   [table(ROWS.with(2, ROWS[2].slice(1))), /line 3 has 13 columns, not 14/],
   [table(ROWS.with(0, ROWS[0].with(4, 'NaN'))), /line 1, column 5: "NaN" is not a number/],
   [table(ROWS.with(3, ROWS[3].with(1, ''))), /line 4, column 2: "" is not a number/],

@@ -9,6 +9,8 @@ export const METRE_QUATERNION_FORMAT: PoseFormat = { ...QUATERNION_FORMAT, lengt
 export const MAX_ROWS = 5000;
 const MAX_LINE_LENGTH = 4096;
 const TARGET_COLUMNS = 7;
+/** A spreadsheet's error, such as #DIV/0! in the first column, is no comment. */
+const COMMENT = /^\s*#(?![A-Z/0#]+[!?]?[,;\t|])/;
 const SEPARATORS = [';', '\t', '|', ',', ' '];
 
 interface Row {
@@ -89,9 +91,24 @@ function parseRow({ line, cells }: Row, columns: number, flangeFormat: PoseForma
   };
 }
 
+/** Drops a surplus first or last column that only labels the rows: it counts them, or holds no number. */
+function withoutLabels(rows: readonly Row[], columns: number): readonly Row[] {
+  const isLabel = (at: number): boolean => {
+    const values = rows.map(({ cells }) => parseCell(cells.at(at) ?? ''));
+    return values.every((value) => value === undefined) || values.every((value, n) => value === Number(values[0]) + n);
+  };
+  if (!rows.every(({ cells }) => cells.length > columns)) return rows;
+  const label = [0, -1].find(isLabel);
+  if (label === undefined) return rows;
+  return withoutLabels(
+    rows.map((row) => ({ ...row, cells: row.cells.toSpliced(label, 1) })),
+    columns,
+  );
+}
+
 /** Blank lines, `#` comments, and titles and headers above the first pose are skipped. */
 export function parsePoseTable(text: string, flangeFormat: PoseFormat = METRE_QUATERNION_FORMAT): Sample[] {
-  const lines = text.split('\n').map((line) => (line.trimStart().startsWith('#') ? '' : line));
+  const lines = text.split('\n').map((line) => (COMMENT.test(line) ? '' : line));
   const long = lines.findIndex((line) => line.length > MAX_LINE_LENGTH);
   if (long >= 0) throw new InputError(`line ${long + 1} is longer than the limit of ${MAX_LINE_LENGTH} characters`);
   const filled = lines.flatMap((line, index) => (/[^\s,;|"]/.test(line) ? [{ line: index + 1, text: line }] : []));
@@ -107,5 +124,5 @@ export function parsePoseTable(text: string, flangeFormat: PoseFormat = METRE_QU
   const first = rows.findIndex((row) => countNumbers(row.cells) > columns / 3 && !isColumnNumbers(row));
   if (first < 0) throw new InputError(`no poses found: expected rows of ${columns} numbers`);
   if (first > 0) checkHeader(rows[first - 1], columns, flangeFormat);
-  return rows.slice(first).map((row) => parseRow(row, columns, flangeFormat));
+  return withoutLabels(rows.slice(first), columns).map((row) => parseRow(row, columns, flangeFormat));
 }
