@@ -40,7 +40,8 @@ export function boardOfSquares(layout: BoardLayout, square: number): Board {
 
 /** The board's frame: origin in the centre, x along the rows, y down the columns, z into the board. */
 export function boardPoint({ columns, rows, width, height }: Board, id: number): Vec3 {
-  const [column, row] = [id % columns, Math.floor(id / columns)];
+  const column = id % columns;
+  const row = Math.floor(id / columns);
   return [width * ((column + 1) / (columns + 1) - 0.5), height * ((row + 1) / (rows + 1) - 0.5), 0];
 }
 

@@ -3,7 +3,7 @@ import type { CameraModel } from '../../geometry/camera.ts';
 import { fitHomography } from '../../geometry/homography.ts';
 import { projectRaw, unprojectRaw } from '../../geometry/lens.ts';
 import { toVec3 } from '../../geometry/linear.ts';
-import { fromRotationVector, toRotationVector } from '../../geometry/rotation.ts';
+import { fromRotationVector, toMatrix, toRotationVector } from '../../geometry/rotation.ts';
 import { apply, type Transform } from '../../geometry/transform.ts';
 import { centroid, norm, scale, subtract, type Vec2, type Vec3 } from '../../geometry/vector.ts';
 import { type Board, boardPoint, type Corner } from './board.ts';
@@ -39,9 +39,15 @@ export function estimateBoardPose(
 
 /** Predicted minus measured pixels: x and y of each corner in turn. */
 export function reproject(camera: CameraModel, board: Board, corners: readonly Corner[], pose: Transform): number[] {
+  const [r, t] = [toMatrix(pose.rotation), pose.translation];
   const errors: number[] = [];
   for (const { id, pixel } of corners) {
-    const predicted = projectRaw(camera, apply(pose, boardPoint(board, id)));
+    const point = boardPoint(board, id);
+    const predicted = projectRaw(camera, [
+      r[0] * point[0] + r[1] * point[1] + t[0],
+      r[3] * point[0] + r[4] * point[1] + t[1],
+      r[6] * point[0] + r[7] * point[1] + t[2],
+    ]);
     errors.push(predicted[0] - pixel[0], predicted[1] - pixel[1]);
   }
   return errors;

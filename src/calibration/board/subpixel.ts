@@ -1,6 +1,6 @@
 import { solveSymmetric } from '../../geometry/linear.ts';
 import type { Vec2 } from '../../geometry/vector.ts';
-import { type FloatImage, sample } from '../../imaging/image.ts';
+import type { FloatImage } from '../../imaging/image.ts';
 import { crop, type Plane, smooth } from '../filters.ts';
 import type { CornerFrame } from './lattice.ts';
 
@@ -44,19 +44,26 @@ function windowOffsets({ across, down }: CornerFrame, reach: number, limit: numb
 
 /** One Gauss-Newton step on the differences between opposite points, for the shift and a slope of the lighting. */
 function symmetryStep(patch: FloatImage, [x, y]: Vec2, offsets: readonly Offset[]): RefinedCorner | undefined {
-  const slopeX = (u: number, v: number): number => (sample(patch, u + 1, v) - sample(patch, u - 1, v)) / 2;
-  const slopeY = (u: number, v: number): number => (sample(patch, u, v + 1) - sample(patch, u, v - 1)) / 2;
-  const centre = sample(patch, x, y);
+  const { width, data } = patch;
+  const middle = Math.floor(y) * width + Math.floor(x);
+  const [across, down] = [x % 1, y % 1];
+  // The offsets are whole pixels, so all points share their place between the pixels.
+  const grey = (at: number): number =>
+    (1 - down) * (data[at] + across * (data[at + 1] - data[at])) +
+    down * (data[at + width] + across * (data[at + width + 1] - data[at + width]));
+  const centre = grey(middle);
   const normal = new Float64Array(16);
   const gradient = new Float64Array(4);
   const row = new Float64Array(4);
   let unlike = 0;
   let variation = 0;
   for (const { x: dx, y: dy, weight } of offsets) {
-    const ahead = sample(patch, x + dx, y + dy);
-    const behind = sample(patch, x - dx, y - dy);
-    row[0] = slopeX(x + dx, y + dy) - slopeX(x - dx, y - dy);
-    row[1] = slopeY(x + dx, y + dy) - slopeY(x - dx, y - dy);
+    const front = middle + dy * width + dx;
+    const back = 2 * middle - front;
+    const ahead = grey(front);
+    const behind = grey(back);
+    row[0] = (grey(front + 1) - grey(front - 1) - grey(back + 1) + grey(back - 1)) / 2;
+    row[1] = (grey(front + width) - grey(front - width) - grey(back + width) + grey(back - width)) / 2;
     row[2] = dx * (ahead + behind);
     row[3] = dy * (ahead + behind);
     for (let i = 0; i < 4; i++) {

@@ -16,7 +16,8 @@ interface Block {
 }
 
 const MAX_ITERATIONS = 60;
-const CONVERGED = 1e-6;
+/** The relative gain in cost below which a fit has ended. */
+const CONVERGED = 1e-5;
 
 function dotProduct(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
@@ -25,16 +26,18 @@ function dotProduct(a: ArrayLike<number>, b: ArrayLike<number>): number {
 }
 
 function linearise(residuals: ViewResiduals, { shared, poses }: Bundle, view: number): Block {
-  const current = Float64Array.from(residuals(shared, poses[view], view));
+  const current = residuals(shared, poses[view], view);
   const all = [...shared, ...poses[view]];
   const columns = all.map((value, index) => {
     const step = 1e-7 * Math.max(1, Math.abs(value));
     const moved = all.with(index, value + step);
-    const ahead = residuals(moved.slice(0, shared.length), moved.slice(shared.length), view);
-    return current.map((each, row) => (ahead[row] - each) / step);
+    const column = residuals(moved.slice(0, shared.length), moved.slice(shared.length), view);
+    for (let row = 0; row < column.length; row++) column[row] = (column[row] - current[row]) / step;
+    return column;
   });
+  const lower = columns.map((a, i) => columns.slice(0, i + 1).map((b) => dotProduct(a, b)));
   return {
-    normal: columns.map((a) => columns.map((b) => dotProduct(a, b))),
+    normal: lower.map((row, i) => lower.map((other, j) => (j <= i ? row[j] : other[i]))),
     gradient: columns.map((column) => dotProduct(column, current)),
   };
 }

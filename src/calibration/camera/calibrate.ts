@@ -46,6 +46,8 @@ const MIN_BASELINE = 0.002;
 const USABLE_FACTOR = 3;
 /** By this factor a model with more terms, or a less common one, has to lower the error to be chosen. */
 const MODEL_GAIN = 0.9;
+/** A model that folds back inside the image is chosen only if all others fit this much worse. */
+const FOLDING_PENALTY = 1.5;
 
 /** The RMS error in pixels under which a calibration is good. Larger images resolve the board's own faults. */
 export const goodError = ({ width }: ImageSize): number => 0.5 * Math.max(1, width / 1280);
@@ -93,20 +95,18 @@ function firstFit(views: readonly Pair<Corners>[], board: Board, size: ImageSize
   return fitStereo(joinCameras({ left, right }, board, views), 'fisheye', board, views);
 }
 
-/** The common model, unless another fits clearly better or the common one folds back inside the image. */
+const holdsToEdges = ({ calibration: { left, right } }: StereoFit): boolean => isRegular(left) && isRegular(right);
+
+/** The common model, unless another does clearly better. */
 function chooseLens(start: StereoFit, choice: LensChoice, board: Board, views: readonly Pair<Corners>[]): StereoFit {
   if (choice === 'fisheye') return start;
   const radtan = fitStereo(start, 'radtan', board, views);
   if (choice === 'radtan') return radtan;
   const rational = fitStereo(radtan, 'rational', board, views);
   if (choice === 'rational') return rational;
-  const rms = (fit: StereoFit): number => rmsPixels(errorsOf(fit, board, views).flat());
-  const regular = [radtan, start, rational].filter(
-    ({ calibration: rig }) => isRegular(rig.left) && isRegular(rig.right),
-  );
-  return (regular.length > 0 ? regular : [radtan, start]).reduce((best, fit) =>
-    rms(fit) < MODEL_GAIN * rms(best) ? fit : best,
-  );
+  const cost = (fit: StereoFit): number =>
+    rmsPixels(errorsOf(fit, board, views).flat()) * (holdsToEdges(fit) ? 1 : FOLDING_PENALTY);
+  return [radtan, start, rational].reduce((best, fit) => (cost(fit) < MODEL_GAIN * cost(best) ? fit : best));
 }
 
 /** Drops the worst view and fits again, for as long as one stands out. */
@@ -183,7 +183,7 @@ export function calibrateCamera(
   requireSound(result, board, tiltSpread(fit.leftFromBoard));
 
   if (result.rms > goodError(size)) warnings.push('the error is high; is the board flat, sharp and held still?');
-  if (!isRegular(fit.calibration.left) || !isRegular(fit.calibration.right)) {
+  if (!holdsToEdges(fit)) {
     warnings.push("the lens model does not hold out to the image's edges; add views there");
   }
   const { advice } = assessCoverage(corners, board, size);
