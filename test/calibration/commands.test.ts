@@ -5,6 +5,8 @@ import { describe, expect, test } from 'vitest';
 import { boardOfSquares } from '../../src/calibration/board/board.ts';
 import { readCalibration } from '../../src/calibration/files/read.ts';
 import { fromPose } from '../../src/gateway/schema/shapes.ts';
+import { toEuler } from '../../src/geometry/euler.ts';
+import { toDegrees } from '../../src/geometry/rotation.ts';
 import { compose } from '../../src/geometry/transform.ts';
 import { encodeImage } from '../../src/imaging/image-file.ts';
 import { at } from '../../src/sources/simulator/index.ts';
@@ -63,6 +65,19 @@ describe('calibrate hand-eye', () => {
     );
     expect(await refusal('hand-eye', path)).toMatch(/millimetres given as metres/);
     expect(await refusal('hand-eye', path, '--pose-format', 'quaternio')).toMatch(/pose format/);
+  });
+
+  test("takes KUKA's angles, and names the convention when they are read as FANUC's", async () => {
+    const { samples, camera } = inventPoses();
+    const rows = samples.map(({ baseFromFlange: { translation, rotation }, cameraFromTarget: target }) => [
+      ...translation.map((metres) => 1000 * metres),
+      ...toEuler('ZYX', rotation).map(toDegrees),
+      ...target.translation,
+      ...target.rotation,
+    ]);
+    const args = ['hand-eye', tableFile(rows), '--pose-format'];
+    expect(offBy((await json(...args, 'kuka')).pose, camera).millimetres).toBeLessThan(1);
+    expect(await refusal(...args, 'fanuc')).toMatch(/wrong rotation convention/);
   });
 
   test('calibrates a four-axis robot once it is told the offset', async () => {
