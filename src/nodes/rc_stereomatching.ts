@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { toSeconds } from '../clock.ts';
-import { Code, InputError, ServiceError } from '../errors.ts';
+import { Code, ServiceError } from '../errors.ts';
 import { defineNode } from '../gateway/nodes/node.ts';
 import { metres, nothing, onlyReturnCode, seconds } from '../gateway/schema/shapes.ts';
 import { requireCalibrated } from '../pipeline/camera.ts';
@@ -75,11 +75,6 @@ export default defineNode({
       args: nothing,
       response: onlyReturnCode,
     },
-  },
-  link(changes, current) {
-    const { mindepth, maxdepth } = { ...current, ...changes };
-    if (mindepth > maxdepth) throw new InputError(`mindepth (${mindepth} m) must not exceed maxdepth (${maxdepth} m)`);
-    return changes;
   },
   start({ gateway: { camera, depth, clock }, parameters }) {
     return {

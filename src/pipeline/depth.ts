@@ -61,6 +61,10 @@ export class DepthStage {
   ) {
     this.matched = new Signal(context.onError);
     this.flashed = new Signal(context.onError);
+    // What was seen before the camera was lost says nothing about the scene now.
+    camera.opened.on(() => {
+      this.last = undefined;
+    });
   }
 
   /** Undefined before the first match, and while the sensor is unavailable. */

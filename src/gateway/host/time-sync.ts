@@ -1,4 +1,6 @@
 import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { mean, rootMeanSquare } from '../../geometry/statistics.ts';
 
 export interface NtpStatus {
@@ -23,13 +25,16 @@ export interface TimeSync {
   readonly ptp: PtpStatus;
 }
 
-const FRESH_MS = 5000;
+const FRESH_MS = 15_000;
 const TOOL_MS = 1000;
 const KEPT_OFFSETS = 20;
 const UNITS: Record<string, number> = { us: 1e-6, ms: 1e-3, s: 1, min: 60 };
 
 /** Empty if the tool or its daemon is missing. */
 function ask(tool: string, ...args: string[]): Promise<string> {
+  // Starting a process stalls the main thread for milliseconds, so none is started in vain.
+  const installed = (process.env.PATH ?? '').split(':').some((folder) => existsSync(join(folder, tool)));
+  if (!installed) return Promise.resolve('');
   return new Promise((resolve) => {
     execFile(tool, args, { timeout: TOOL_MS, env: { ...process.env, LC_ALL: 'C' } }, (error, stdout) =>
       resolve(error ? '' : stdout),

@@ -27,12 +27,12 @@ export class Jobs {
   private readonly unfit = new Map<string, string>();
 
   constructor(private readonly gateway: Gateway) {
-    this.saved = new Overrides(gateway.store, 'jobs');
+    this.saved = new Overrides(gateway.store, 'jobs', (id) => own(gateway.config.jobs, id));
   }
 
   /** Follows the gateway's config, at the start and after an edit. */
   async load(): Promise<void> {
-    await this.saved.dropOutdated((id) => own(this.gateway.config.jobs, id));
+    await this.saved.dropOutdated();
     this.refresh();
   }
 
@@ -50,7 +50,7 @@ export class Jobs {
 
   /** The numbers of the jobs that differ from the config file. */
   edited(): string[] {
-    return this.saved.keys();
+    return Object.keys(this.saved.values());
   }
 
   async put(id: string, input: unknown, origin: string): Promise<Job> {
@@ -94,18 +94,15 @@ export class Jobs {
   }
 
   private async store(id: string, value: Job | null | undefined, what: string): Promise<void> {
-    await this.saved.put([{ key: id, value, inFile: own(this.gateway.config.jobs, id) }]);
+    await this.saved.put({ [id]: value });
     this.gateway.logs.logger('jobs').info(what);
     this.refresh();
   }
 
   private refresh(): void {
-    this.jobs = jobsInForce(
-      this.gateway.config.jobs,
-      Object.fromEntries(this.saved.keys().map((id) => [id, this.saved.get(id)])),
-    );
+    this.jobs = jobsInForce(this.gateway.config.jobs, this.saved.values());
     this.unfit.clear();
-    for (const id of this.saved.keys().filter((each) => each in this.jobs)) {
+    for (const id of this.edited().filter((each) => each in this.jobs)) {
       const { job, faults } = checkJob(this.gateway.catalogue.nodes, this.jobs[id]);
       if (job) {
         this.jobs[id] = job;

@@ -123,22 +123,21 @@ export class Parameters {
   }
 
   private stored(): Values {
-    const saved = Object.keys(this.node.parameters.shape).flatMap((name) => {
-      const parsed = this.node.parameters.shape[name].safeParse(this.saved.get(this.key(name)) ?? null);
+    const saved = this.saved.values();
+    const valid = Object.entries(this.node.parameters.shape).flatMap(([name, schema]) => {
+      const parsed = schema.safeParse(saved[this.key(name)] ?? null);
       return parsed.success ? [[name, parsed.data] as const] : [];
     });
-    return { ...this.configured, ...Object.fromEntries(saved) };
+    return { ...this.configured, ...Object.fromEntries(valid) };
   }
 
   private store(values: Values): Promise<void> {
     const { configured } = this;
-    return this.saved.put(
-      Object.entries(values).map(([name, value]) => ({
-        key: this.key(name),
-        value: value === configured[name] ? undefined : value,
-        inFile: this.file[name],
-      })),
-    );
+    const entries = Object.entries(values).map(([name, value]) => [
+      this.key(name),
+      value === configured[name] ? undefined : value,
+    ]);
+    return this.saved.put(Object.fromEntries(entries));
   }
 
   private key(name: string): string {

@@ -36,16 +36,16 @@ export class Registry {
   constructor(private readonly gateway: Gateway) {}
 
   async start(): Promise<void> {
-    const saved = new Overrides(this.gateway.store, 'parameters');
+    const saved = new Overrides(this.gateway.store, 'parameters', (key) => parameterInFile(this.gateway.config, key));
     this.saved = saved;
-    await this.dropOutdated();
+    await saved.dropOutdated();
     this.hosted = this.gateway.catalogue.nodes.map((definition) => new HostedNode(definition, this.gateway, saved));
     for (const node of this.hosted) node.start();
   }
 
   /** Follows the gateway's config after an edit. */
   async reconfigure(): Promise<void> {
-    await this.dropOutdated();
+    await this.saved?.dropOutdated();
     for (const node of this.hosted) node.parameters.reconfigure(this.gateway.config.nodes[node.definition.name] ?? {});
   }
 
@@ -129,10 +129,6 @@ export class Registry {
     } finally {
       leave?.();
     }
-  }
-
-  private async dropOutdated(): Promise<void> {
-    await this.saved?.dropOutdated((key) => parameterInFile(this.gateway.config, key));
   }
 }
 

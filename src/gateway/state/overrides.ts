@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { own } from '../../config/fields.ts';
 import { type DocumentFormat, encodeDocument } from './document.ts';
 import type { StateStore, StoredDocument } from './store.ts';
 
 const entries = z.record(z.string(), z.object({ value: z.unknown(), in_file: z.unknown().optional() }));
 
 type Entries = z.output<typeof entries>;
+/** What the config file says now. */
+type InFile = (key: string) => unknown;
 
 export const overridesFormat = (name: string): DocumentFormat<Entries> => ({
   name,
@@ -15,26 +16,21 @@ export const overridesFormat = (name: string): DocumentFormat<Entries> => ({
   empty: {},
 });
 
-export interface Override {
-  readonly key: string;
-  /** Undefined erases the saved value. */
-  readonly value: unknown;
-  /** What the config file says now. */
-  readonly inFile: unknown;
-}
-
 /** As it would come back from the file, without undefined members. */
 const asStored = (value: unknown): unknown => (value === undefined ? undefined : JSON.parse(JSON.stringify(value)));
 
-const toEntry = ({ value, inFile }: Override): Entries[string] => ({ value, in_file: asStored(inFile) });
+function toEntries(values: Record<string, unknown>, inFile: InFile): Entries {
+  const given = Object.entries(values).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([key, value]) => [key, { value, in_file: inFile(key) }]));
+}
 
-/** The file that holds just these. */
-export function encodeOverrides(overrides: readonly Override[]): Buffer {
-  return encodeDocument(overridesFormat(''), Object.fromEntries(overrides.map((each) => [each.key, toEntry(each)])));
+/** The file that holds just these values. */
+export function encodeOverrides(values: Record<string, unknown>, inFile: InFile): Buffer {
+  return encodeDocument(overridesFormat(''), toEntries(values, inFile));
 }
 
 /** The saved values whose counterpart in the config file has not been edited since. */
-export function stillValid(saved: Entries, inFile: (key: string) => unknown): Record<string, unknown> {
+export function stillValid(saved: Entries, inFile: InFile): Record<string, unknown> {
   const valid = Object.entries(saved).filter(([key, entry]) => isDeepStrictEqual(entry.in_file, asStored(inFile(key))));
   return Object.fromEntries(valid.map(([key, { value }]) => [key, value]));
 }
@@ -46,33 +42,31 @@ export function stillValid(saved: Entries, inFile: (key: string) => unknown): Re
 export class Overrides {
   private readonly document: StoredDocument<Entries>;
 
-  constructor(store: StateStore, name: string) {
+  constructor(
+    store: StateStore,
+    name: string,
+    private readonly inFile: InFile,
+  ) {
     this.document = store.open(overridesFormat(name));
   }
 
-  keys(): string[] {
-    return Object.keys(this.document.value);
+  values(): Record<string, unknown> {
+    return stillValid(this.document.value, this.inFile);
   }
 
-  get(key: string): unknown {
-    return own(this.document.value, key)?.value;
-  }
-
-  put(overrides: readonly Override[]): Promise<void> {
+  /** An undefined value erases the saved one. */
+  put(changes: Record<string, unknown>): Promise<void> {
     return this.document.update((current) => {
-      const next = { ...current };
-      for (const each of overrides) {
-        if (each.value === undefined) delete next[each.key];
-        else next[each.key] = toEntry(each);
-      }
+      const next = asStored(toEntries({ ...this.values(), ...changes }, this.inFile)) as Entries;
       return isDeepStrictEqual(next, current) ? current : next;
     });
   }
 
-  /** Erases the values whose counterpart in the config file has been edited since. */
-  async dropOutdated(inFile: (key: string) => unknown): Promise<void> {
-    const valid = stillValid(this.document.value, inFile);
-    const outdated = this.keys().filter((key) => !Object.hasOwn(valid, key));
-    await this.put(outdated.map((key) => ({ key, value: undefined, inFile: undefined })));
+  /**
+   * Erases what an edit of the config file has outdated, so that undoing the edit does not bring it back. Those values
+   * are ignored anyway, so a full disk is no reason to fail.
+   */
+  async dropOutdated(): Promise<void> {
+    await this.put({}).catch(() => {});
   }
 }

@@ -4,36 +4,35 @@ import type { Gateway } from '../gateway.ts';
 import { runningCell } from '../in-force.ts';
 import { checkJob, checkNodeParameters, isJobId } from '../jobs/check.ts';
 import { defaultsOf } from '../nodes/declarations.ts';
+import { parameterInFile } from '../nodes/parameters.ts';
 import { type Backup, createBackup } from './backup.ts';
-import { encodeOverrides, type Override } from './overrides.ts';
+import { encodeOverrides } from './overrides.ts';
 import { isStateFile } from './store.ts';
 
 /** What the cell held before the last restore, below state_dir. */
 const UNDO_FILE = 'before-restore/backup.json';
 
 /** The backup's parameters, as saved values on top of this cell's config file. */
-function parametersOf({ nodes, catalogue, config }: Gateway, backup: Backup, warnings: string[]): Override[] {
+function parametersOf({ nodes, catalogue, config }: Gateway, backup: Backup, warnings: string[]): Buffer {
   const { values, faults } = checkNodeParameters(catalogue.nodes, backup.nodes);
   warnings.push(...faults.map((fault) => `parameters skipped: ${describeFault(fault)}`));
-  return nodes.list().flatMap(({ definition, parameters: { configured } }) =>
+  const differing = nodes.list().flatMap(({ definition, parameters: { configured } }) =>
     Object.entries({ ...defaultsOf(definition), ...values[definition.name] })
       .filter(([name, value]) => value !== configured[name])
-      .map(([name, value]) => ({
-        key: `${definition.name}.${name}`,
-        value,
-        inFile: config.nodes[definition.name]?.[name],
-      })),
+      .map(([name, value]) => [`${definition.name}.${name}`, value]),
   );
+  return encodeOverrides(Object.fromEntries(differing), (key) => parameterInFile(config, key));
 }
 
-function jobsOf({ catalogue, config }: Gateway, backup: Backup, warnings: string[]): Override[] {
-  const ids = [...new Set([...Object.keys(config.jobs), ...Object.keys(backup.jobs)])].filter(isJobId);
-  return ids.flatMap((key) => {
-    const { job, faults } =
-      key in backup.jobs ? checkJob(catalogue.nodes, backup.jobs[key]) : { job: undefined, faults: [] };
-    if (faults.length > 0) warnings.push(`job ${key} skipped: ${describeFault(faults[0])}`);
-    return isDeepStrictEqual(job, config.jobs[key]) ? [] : [{ key, value: job ?? null, inFile: config.jobs[key] }];
-  });
+function jobsOf({ catalogue, config }: Gateway, backup: Backup, warnings: string[]): Buffer {
+  const differing = Object.keys({ ...config.jobs, ...backup.jobs })
+    .filter(isJobId)
+    .flatMap((id) => {
+      const checked = id in backup.jobs ? checkJob(catalogue.nodes, backup.jobs[id]) : undefined;
+      if (checked && !checked.job) warnings.push(`job ${id} skipped: ${describeFault(checked.faults[0])}`);
+      return isDeepStrictEqual(checked?.job, config.jobs[id]) ? [] : [[id, checked?.job ?? null]];
+    });
+  return encodeOverrides(Object.fromEntries(differing), (id) => config.jobs[id]);
 }
 
 /**
@@ -48,8 +47,8 @@ export async function restoreBackup(gateway: Gateway, backup: Backup, origin: st
   }
   if (Object.keys(files).length < Object.keys(backup.state).length)
     warnings.push('certificates skipped: only "stereogate restore" brings them back');
-  files['parameters.json'] = encodeOverrides(parametersOf(gateway, backup, warnings));
-  files['jobs.json'] = encodeOverrides(jobsOf(gateway, backup, warnings));
+  files['parameters.json'] = parametersOf(gateway, backup, warnings);
+  files['jobs.json'] = jobsOf(gateway, backup, warnings);
   await gateway.store.replaceAll(files, {
     name: UNDO_FILE,
     content: JSON.stringify(await createBackup(runningCell(gateway))),
