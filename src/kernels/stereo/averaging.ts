@@ -41,7 +41,7 @@ export function averageRow(
 }
 
 /** Opposite neighbours count while their offsets from the pixel cancel within this, and are no larger than MAX_RISE. */
-const MAX_BEND: i16 = 24;
+const MAX_BEND: i16 = 20;
 const MAX_RISE: i16 = 4 * ONE_PIXEL;
 /** In units of 2⁻¹⁵. */
 const ONE_FIFTH: i16 = 6554;

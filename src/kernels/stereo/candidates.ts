@@ -4,7 +4,7 @@ import { candidatesOf, MAX_CANDIDATES, Tile } from './tile';
 /** Coarse pixels around a tile whose winners count too: an edge or a thin part may lie a little off there. */
 const REACH = 2;
 /** Disparities to either side of twice a coarse winner. */
-const BAND = 2;
+const BAND = 1;
 
 /** Appends the disparities from `first` to `last`, as far as there is room. */
 function addCandidates(tile: Tile, first: i32, last: i32): void {

@@ -21,7 +21,7 @@ function surveyRing(surface: Surface, pixel: i32, radius: i32, tolerance: i8, ri
   const labels = surface.label + pixel;
   const trusts = surface.trust + pixel;
   const greys = surface.level.left + pixel;
-  const costs = surface.level.cost + pixel;
+  const strains = surface.strain + pixel;
   const label = v128.load(labels);
   const grey = v128.load(greys);
   const tolerated = i8x16.splat(tolerance);
@@ -32,7 +32,7 @@ function surveyRing(surface: Surface, pixel: i32, radius: i32, tolerance: i8, ri
   let agreeingLikeness = dissenting;
   let dissentingLikeness = dissenting;
   let agreeingTrust = dissenting;
-  let cost = dissenting;
+  let strain = dissenting;
   do {
     const offset = load<i32>(ring);
     const trust = v128.load(trusts + offset);
@@ -45,7 +45,7 @@ function surveyRing(surface: Surface, pixel: i32, radius: i32, tolerance: i8, ri
     agreeingLikeness = i8x16.add(agreeingLikeness, i8x16.sub_sat_u(likeness, dissents));
     dissentingLikeness = i8x16.add(dissentingLikeness, v128.and(likeness, dissents));
     agreeingTrust = i8x16.add(agreeingTrust, i8x16.sub_sat_u(trust, dissents));
-    cost = i8x16.add(cost, i8x16.sub_sat_u(i8x16.shr_u(v128.load(costs + offset), 3), isMissing));
+    strain = i8x16.add(strain, v128.load(strains + offset));
     ring += 4;
   } while (ring < end);
   v128.store(out, dissenting);
@@ -53,7 +53,7 @@ function surveyRing(surface: Surface, pixel: i32, radius: i32, tolerance: i8, ri
   v128.store(out, agreeingLikeness, 32);
   v128.store(out, dissentingLikeness, 48);
   v128.store(out, agreeingTrust, 64);
-  v128.store(out, cost, 80);
+  v128.store(out, strain, 80);
 }
 
 export function gatherEvidence(surface: Surface, pixel: i32, out: usize): void {

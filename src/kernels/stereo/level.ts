@@ -42,6 +42,8 @@ export class Surface {
   label: usize;
   /** 0 for an invalid pixel, 1 for one that was outvoted, else more the larger its lead. */
   trust: usize;
+  /** An eighth of the winner's cost; 0 for an invalid pixel. */
+  strain: usize;
   /** 16 bits each: sub-pixel disparities and their weights, averaged along the rows. */
   rowMean: usize;
   rowWeight: usize;

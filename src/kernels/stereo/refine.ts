@@ -9,7 +9,7 @@ import { voteOnRow } from './vote';
 /** A row of 16-bit values in scratch memory, with its margins. */
 const LINE_BYTES = 2 * (MAX_WIDTH + 2 * MARGIN);
 /** Pixels between the taps of the `smooth` filter. */
-const SMOOTH_SPACING = 3;
+const SMOOTH_SPACING = 2;
 
 function line(scratch: usize, index: i32): usize {
   return scratch + index * LINE_BYTES + 2 * MARGIN;

@@ -3,7 +3,7 @@ import { TILE } from './level';
 /** A candidate's number must fit a byte lane. */
 export const MAX_CANDIDATES = 256;
 /** The upward path starts this many rows below its tile, so that it arrives with an opinion. */
-export const RUN_UP = 4;
+export const RUN_UP = 2;
 
 // A slot holds one candidate's costs in one tile and, SUMS further on, their sums over the paths so far. Both come as
 // one vector per row or, transposed, one per column.

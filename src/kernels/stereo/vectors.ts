@@ -80,8 +80,14 @@ function transposeWords(at: usize): void {
 
 /** Transposes 16 x 16 bytes into another place. In two halves, because 16 rows do not fit x86's registers. */
 export function transpose(from: usize, to: usize): void {
-  for (let group: usize = 0; group < 4; group++) zipRows(from + 64 * group, to + 16 * group);
-  for (let group: usize = 0; group < 4; group++) transposeWords(to + 64 * group);
+  inline.always(zipRows(from, to));
+  inline.always(zipRows(from + 64, to + 16));
+  inline.always(zipRows(from + 128, to + 32));
+  inline.always(zipRows(from + 192, to + 48));
+  inline.always(transposeWords(to));
+  inline.always(transposeWords(to + 64));
+  inline.always(transposeWords(to + 128));
+  inline.always(transposeWords(to + 192));
 }
 
 export function load16(plane: usize, pixel: i32): v128 {

@@ -71,36 +71,38 @@ function countVotes(level: Level, pixel: i32, contested: v128, work: usize): v12
   return v128.any_true(overruled) ? v128.bitselect(weightedMedian(ballot, end, half, overruled), own, overruled) : own;
 }
 
-export function voteOnRow(surface: Surface, y: i32, work: usize): void {
+/** Invalidates what lies outside either image, and sums up each pixel for the confidence. */
+function recordRow(surface: Surface, start: i32): void {
   const level = surface.level;
-  const stride = level.stride;
-  writeRing(work + INNER_RING, RADIUS, stride);
-  writeRing(work + OUTER_RING, 2 * RADIUS, stride);
-  // The count has a loop of its own, because a call in the next one would spill all its vectors.
-  for (let pixel = y * stride; pixel < y * stride + level.width; pixel += 8) {
-    const contested = isContested(level.winner + 2 * pixel, 2 * (2 * RADIUS) * stride);
-    store16(
-      surface.voted,
-      pixel,
-      v128.any_true(contested) ? countVotes(level, pixel, contested, work) : load16(level.winner, pixel),
-    );
-  }
-  let columns = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
   const width = i16x8.splat(<i16>level.width);
-  let pixel = y * stride;
+  const end = start + level.width;
+  let columns = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
+  let pixel = start;
   do {
     const chosen = load16(surface.voted, pixel);
-    // The pixel and its partner must both lie in their images.
     const isValid = v128.and(i16x8.le_u(chosen, columns), i16x8.lt_s(columns, width));
     const lead = v128.and(i16x8.shr_u(widen(level.lead + pixel), 1), i16x8.eq(chosen, load16(level.winner, pixel)));
+    const trust = i16x8.min_u(i16x8.add(lead, i16x8.splat(1)), i16x8.splat(MAX_TRUST));
     const voted = v128.bitselect(chosen, i16x8.splat(INVALID), isValid);
     store16(surface.voted, pixel, voted);
     storeNarrow(surface.label + pixel, v128.and(voted, i16x8.splat(0xff)));
-    storeNarrow(
-      surface.trust + pixel,
-      v128.and(i16x8.min_u(i16x8.add(lead, i16x8.splat(1)), i16x8.splat(MAX_TRUST)), isValid),
-    );
+    storeNarrow(surface.trust + pixel, v128.and(trust, isValid));
+    storeNarrow(surface.strain + pixel, v128.and(i16x8.shr_u(widen(level.cost + pixel), 3), isValid));
     columns = i16x8.add(columns, i16x8.splat(8));
     pixel += 8;
-  } while (pixel < y * stride + level.width);
+  } while (pixel < end);
+}
+
+export function voteOnRow(surface: Surface, y: i32, work: usize): void {
+  const level = surface.level;
+  const stride = level.stride;
+  const start = y * stride;
+  writeRing(work + INNER_RING, RADIUS, stride);
+  writeRing(work + OUTER_RING, 2 * RADIUS, stride);
+  for (let pixel = start; pixel < start + level.width; pixel += 8) {
+    const contested = isContested(level.winner + 2 * pixel, 2 * (2 * RADIUS) * stride);
+    const chosen = v128.any_true(contested) ? countVotes(level, pixel, contested, work) : load16(level.winner, pixel);
+    store16(surface.voted, pixel, chosen);
+  }
+  recordRow(surface, start);
 }
