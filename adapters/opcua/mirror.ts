@@ -1,0 +1,68 @@
+import type { Gateway } from '../../src/gateway/gateway.ts';
+import { type Station, stationsOf } from '../../src/gateway/plc/stations.ts';
+import type { Updates } from './contract.ts';
+import { variableId } from './model.ts';
+
+/** For the heartbeat and the motion. The handshake and the parameters are sent as they change. */
+const TAG_PERIOD_MS = 50;
+const STATUS_PERIOD_MS = 500;
+
+/** Keeps the server's copy of every value current, so that a read never waits for the gateway's thread. */
+export class Mirror {
+  private readonly sent = new Map<string, unknown>();
+  private readonly subscriptions: (() => void)[];
+  private timers: NodeJS.Timeout[] = [];
+
+  constructor(
+    private readonly gateway: Gateway,
+    private readonly station: Station,
+    private readonly send: (values: Updates) => void,
+  ) {
+    this.subscriptions = [
+      stationsOf(gateway).changed.on((name) => name === station.name && this.sendTags()),
+      gateway.events.on('parameters', () => this.sendNodes()),
+    ];
+  }
+
+  /** With no client, nothing is polled. */
+  watch(wanted: boolean): void {
+    this.timers.forEach(clearInterval);
+    this.timers = [];
+    if (!wanted) return;
+    this.sendTags();
+    this.sendNodes();
+    this.timers = [
+      setInterval(() => this.sendTags(), TAG_PERIOD_MS),
+      setInterval(() => this.sendNodes(), STATUS_PERIOD_MS),
+    ];
+  }
+
+  stop(): void {
+    this.watch(false);
+    for (const unsubscribe of this.subscriptions) unsubscribe();
+  }
+
+  private sendTags(): void {
+    this.sendChanged(Object.entries(this.station.values()));
+  }
+
+  private sendNodes(): void {
+    const values = this.gateway.nodes.list().flatMap((node) => {
+      const { name, status: declared } = node.definition;
+      const status = node.status().values;
+      return [
+        ...Object.entries(node.parameters.values).map(
+          ([key, value]) => [variableId(name, 'parameters', key), value] as const,
+        ),
+        ...Object.keys(declared.shape).map((key) => [variableId(name, 'status', key), status[key]] as const),
+      ];
+    });
+    this.sendChanged(values);
+  }
+
+  private sendChanged(values: readonly (readonly [string, Updates[string]])[]): void {
+    const changed = values.filter(([id, value]) => !this.sent.has(id) || !Object.is(this.sent.get(id), value));
+    for (const [id, value] of changed) this.sent.set(id, value);
+    if (changed.length > 0) this.send(Object.fromEntries(changed));
+  }
+}

@@ -1,0 +1,96 @@
+// What the server shows, as plain data that can cross to its thread.
+import { type Field, fieldOf } from '../../src/config/fields.ts';
+import { type Cell, findPoseFormat } from '../../src/gateway/catalogue.ts';
+import { defaultsOf, servicesOf } from '../../src/gateway/nodes/declarations.ts';
+import type { NodeDefinition, Value } from '../../src/gateway/nodes/node.ts';
+import { describeTags, type TagType } from '../../src/gateway/plc/tags.ts';
+import { type Argument, blankOf, inputsOf, outputsOf, scalarType, type UaType } from './arguments.ts';
+
+export const NAMESPACE = 'urn:stereogate';
+
+export interface Variable {
+  /** Its string NodeId. The dots give its place below Objects. */
+  readonly id: string;
+  readonly type: UaType;
+  readonly writable: boolean;
+  readonly description: string;
+  readonly initial: Value;
+  readonly unit?: string;
+  readonly range?: { readonly low: number; readonly high: number };
+}
+
+export interface Method {
+  readonly node: string;
+  readonly service: string;
+  readonly description: string;
+  readonly inputs: readonly Argument[];
+  readonly outputs: readonly Argument[];
+}
+
+export interface Model {
+  /** Descriptions of the objects, by NodeId. */
+  readonly objects: Readonly<Record<string, string>>;
+  readonly variables: readonly Variable[];
+  readonly methods: readonly Method[];
+}
+
+const TAG_TYPES: Record<TagType, UaType> = {
+  bool: 'Boolean',
+  int16: 'Int16',
+  uint16: 'UInt16',
+  int32: 'Int32',
+  float32: 'Float',
+};
+
+export const variableId = (node: string, kind: 'parameters' | 'status', name: string): string =>
+  `${node}.${kind}.${name}`;
+
+function variableOf(id: string, field: Field, configured?: Value): Variable {
+  const type = scalarType(field) ?? 'String';
+  const choices = field.kind === 'string' && field.choices ? ` One of ${field.choices.join(', ')}.` : '';
+  const description = `${field.description ?? ''}${choices}`.trim();
+  const common = { id, type, description, writable: configured !== undefined, initial: configured ?? blankOf(type) };
+  if (field.kind !== 'float' && field.kind !== 'integer') return common;
+  const { min: low, max: high, unit } = field;
+  return { ...common, unit, range: low === undefined || high === undefined ? undefined : { low, high } };
+}
+
+function variablesOf(node: NodeDefinition, { config }: Cell): Variable[] {
+  const values = { ...defaultsOf(node), ...config.nodes[node.name] };
+  return [
+    ...Object.entries(fieldOf(node.parameters).fields).map(([name, field]) =>
+      variableOf(variableId(node.name, 'parameters', name), field, values[name]),
+    ),
+    ...Object.entries(fieldOf(node.status).fields).map(([name, field]) =>
+      variableOf(variableId(node.name, 'status', name), field),
+    ),
+  ];
+}
+
+function methodsOf(node: NodeDefinition): Method[] {
+  return Object.entries(servicesOf(node)).map(([service, { description, args, response }]) => ({
+    node: node.name,
+    service,
+    description,
+    inputs: inputsOf(fieldOf(args)),
+    outputs: outputsOf(fieldOf(response)),
+  }));
+}
+
+export function modelOf(cell: Cell, poseFormat: string): Model {
+  const { nodes } = cell.catalogue;
+  const tags = describeTags(findPoseFormat(cell.catalogue, poseFormat)).map(
+    ({ name, type, writable, unit, description }) => ({
+      id: name,
+      type: TAG_TYPES[type],
+      writable,
+      description: unit ? `${description} (${unit})` : description,
+      initial: blankOf(TAG_TYPES[type]),
+    }),
+  );
+  return {
+    objects: Object.fromEntries(nodes.map(({ name, description }) => [name, description])),
+    variables: [...tags, ...nodes.flatMap((node) => variablesOf(node, cell))],
+    methods: nodes.flatMap(methodsOf),
+  };
+}

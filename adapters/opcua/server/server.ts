@@ -1,0 +1,192 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { Socket } from 'node:net';
+import {
+  type AddressSpace,
+  adjustLimitsWithParameters,
+  MessageSecurityMode,
+  nodesets,
+  OPCUAServer,
+  type OPCUAServerOptions,
+  SecurityPolicy,
+  UserTokenType,
+} from 'node-opcua';
+import { addressFilter, hostAndPort, plainAddress } from '../../../src/config/addresses.ts';
+import { VERSION } from '../../../src/files/package.ts';
+import type { Link } from '../../../src/gateway/interfaces/adapter.ts';
+import { listenTcp, MAX_CONNECTIONS } from '../../../src/gateway/interfaces/tcp.ts';
+import type { Bridge } from '../bridge.ts';
+import type { GatewayApi, ServerOptions, Updates } from '../contract.ts';
+import { NAMESPACE } from '../model.ts';
+import type { Security } from '../settings.ts';
+import { ownCertificateFile } from '../trust-list.ts';
+import { Tree } from './address-space.ts';
+import { TrustList } from './certificates.ts';
+import { divertListener, MAX_CHUNK_BYTES, superviseSocket } from './connections.ts';
+import { handleRequests } from './requests.ts';
+import { VisionSystem } from './vision.ts';
+
+const MAX_SESSIONS = 64;
+const MAX_MESSAGE_BYTES = 1 << 20;
+const MAX_NODES_PER_REQUEST = 1000;
+
+const MODES: Record<Security, MessageSecurityMode> = {
+  none: MessageSecurityMode.None,
+  sign: MessageSecurityMode.Sign,
+  'sign-and-encrypt': MessageSecurityMode.SignAndEncrypt,
+};
+
+const LIMITS: OPCUAServerOptions = {
+  // Our listener makes room long before this is reached.
+  maxConnectionsPerEndpoint: 2 * MAX_CONNECTIONS,
+  serverCapabilities: {
+    maxSessions: MAX_SESSIONS,
+    maxSubscriptionsPerSession: 10,
+    maxMonitoredItems: 10_000,
+    operationLimits: {
+      maxNodesPerRead: MAX_NODES_PER_REQUEST,
+      maxNodesPerWrite: MAX_NODES_PER_REQUEST,
+      maxNodesPerBrowse: MAX_NODES_PER_REQUEST,
+      maxNodesPerMethodCall: 16,
+    },
+  },
+  transportSettings: {
+    adjustTransportLimits: (hello) =>
+      adjustLimitsWithParameters(hello, {
+        minBufferSize: 8192,
+        maxBufferSize: MAX_CHUNK_BYTES,
+        minMaxMessageSize: 8192,
+        defaultMaxMessageSize: MAX_MESSAGE_BYTES,
+        maxMaxMessageSize: MAX_MESSAGE_BYTES,
+        minMaxChunkCount: 1,
+        defaultMaxChunkCount: 256,
+        maxMaxChunkCount: 256,
+      }),
+  },
+};
+
+export interface RunningServer {
+  readonly url: string;
+  update(values: Updates): void;
+  exposed(run: number): void;
+  stop(): Promise<void>;
+}
+
+/** The adapter's link, as far as a listener needs it, on this side of the bridge. */
+function linkOver(gateway: Bridge<GatewayApi>, { bind, advertise, allow }: ServerOptions): Link {
+  const logAt = (level: Parameters<GatewayApi['log']>[0]) => (message: string) => gateway.tell('log', level, message);
+  return {
+    name: 'opcua',
+    bind,
+    advertise,
+    allows: addressFilter(allow),
+    log: { debug: logAt('debug'), info: logAt('info'), warn: logAt('warn'), error: logAt('error') },
+    record: (exchange) => gateway.tell('record', exchange),
+    connected(client) {
+      gateway.tell('connected', client);
+      return () => gateway.tell('left', client);
+    },
+    // The gateway's side announces the endpoint, and learns of a fault when this thread ends.
+    listening: () => {},
+    problem: () => {},
+    fail: () => {},
+  };
+}
+
+const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+
+function loginOptions({ login }: ServerOptions): OPCUAServerOptions {
+  if (!login) return { allowAnonymous: true };
+  const isValidUser = (user: string, password: string): boolean =>
+    timingSafeEqual(digest(password), digest(login.password)) && user === login.user;
+  return { allowAnonymous: false, userManager: { isValidUser } };
+}
+
+async function createServer(options: ServerOptions, url: URL, link: Link): Promise<OPCUAServer> {
+  const applicationUri = `${NAMESPACE}:${encodeURIComponent(options.cellName)}`;
+  const certificates = new TrustList(options.stateDir, link.log);
+  await certificates.provideOwn(applicationUri, [url.hostname.replace(/[[\]]/g, ''), options.advertise, options.bind]);
+  const server = new OPCUAServer({
+    ...LIMITS,
+    ...loginOptions(options),
+    hostname: url.hostname,
+    port: Number(url.port),
+    securityModes: options.security.map((each) => MODES[each]),
+    // Basic256Sha256 also protects the password on a channel with no security.
+    securityPolicies: [
+      ...(options.security.includes('none') ? [SecurityPolicy.None] : []),
+      SecurityPolicy.Basic256Sha256,
+    ],
+    serverCertificateManager: certificates,
+    userCertificateManager: certificates,
+    certificateFile: ownCertificateFile(options.stateDir),
+    nodesets: [nodesets.standard, nodesets.machineVision],
+    serverInfo: { applicationUri, productUri: NAMESPACE, applicationName: options.cellName },
+    buildInfo: {
+      productName: 'stereogate',
+      productUri: NAMESPACE,
+      manufacturerName: 'stereogate',
+      softwareVersion: VERSION,
+    },
+  });
+  await server.initialize();
+  // The trust list admits applications. It must not let one log in with its certificate in place of the password.
+  for (const endpoint of server.endpoints[0].endpointDescriptions()) {
+    endpoint.userIdentityTokens = (endpoint.userIdentityTokens ?? []).filter(
+      ({ tokenType }) =>
+        tokenType !== UserTokenType.Certificate && (options.login || tokenType === UserTokenType.Anonymous),
+    );
+  }
+  return server;
+}
+
+/** At the limit, the session that has been silent longest makes room, so abandoned ones keep nobody out. */
+function recycleSessions(server: OPCUAServer): void {
+  server.on('create_session', () => {
+    const sessions = server.engine.getSessions();
+    if (sessions.length < MAX_SESSIONS) return;
+    const [idlest] = sessions.slice(0, -1).sort((a, b) => a.clientLastContactTime - b.clientLastContactTime);
+    server.engine.closeSession(idlest.authenticationToken, true, 'Forcing');
+  });
+}
+
+/** Successful writes and calls are recorded where they are carried out, with their values. */
+function recordExchanges(server: OPCUAServer, link: Link): void {
+  server.on('response', (response, channel) => {
+    const summary = response.schema.name.replace(/Response$/, '');
+    const status = response.responseHeader.serviceResult;
+    if (status.isGood() && summary === 'Write') return;
+    const client = plainAddress(channel.remoteAddress);
+    const isPolling = !/Session$/.test(summary);
+    const poll = isPolling ? `${client} ${summary} ${status.name}` : undefined;
+    link.record({ client, summary, poll, refused: status.isGood() ? undefined : status.name });
+  });
+  server.on('openSecureChannelFailure', ({ remoteAddress, reason }) => {
+    const client = plainAddress(remoteAddress ?? '');
+    link.record({ client, summary: 'OpenSecureChannel', refused: reason, poll: `${client} channel` });
+  });
+}
+
+export async function startServer(options: ServerOptions, gateway: Bridge<GatewayApi>): Promise<RunningServer> {
+  const link = linkOver(gateway, options);
+  // The port comes first: the endpoint's URL needs its number, and a port in use should be known early.
+  const waiting = new Set<Socket>();
+  let accept = (socket: Socket): void => void waiting.add(socket.once('close', () => waiting.delete(socket)));
+  const listener = await listenTcp(link, options.port, (socket, client) => {
+    superviseSocket(socket, client, link);
+    accept(socket);
+  });
+  const url = options.endpoint?.replace(/\/$/, '') ?? `opc.tcp://${hostAndPort(options.advertise, listener.port)}`;
+
+  const server = await createServer(options, new URL(url), link);
+  const space = server.engine.addressSpace as AddressSpace;
+  const tree = new Tree(space, options.model);
+  const vision = new VisionSystem(space, gateway);
+  handleRequests(server, tree, gateway);
+  recycleSessions(server);
+  recordExchanges(server, link);
+  const handOver = divertListener(server);
+  await server.start();
+  accept = handOver;
+  waiting.forEach(accept);
+  return { url, update: (values) => tree.update(values), exposed: (run) => vision.exposed(run), stop: listener.close };
+}
