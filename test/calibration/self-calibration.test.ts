@@ -57,10 +57,10 @@ describe('one pair', () => {
   const measureTurned = (turn) =>
     measureAlignment(createRectifier(pair.calibration, toRotation(turn))(pair), pair.camera);
 
-  test('gives the pitch and roll that undo a turn', () => {
+  test('gives the pitch and roll that undo a turn, to 0.05 px at the edge', () => {
     const { pitch, roll } = measureTurned({ pitch: 0.004, roll: -0.008 });
-    expect(pitch).toBeCloseTo(-0.004, 4);
-    expect(roll).toBeCloseTo(0.008, 4);
+    expect(Math.abs(pitch + 0.004) * pair.camera.focal).toBeLessThan(0.05);
+    expect(Math.abs(roll - 0.008) * pair.camera.cx).toBeLessThan(0.05);
   });
 
   test('of a blank wall says nothing, and one that is far out of line says so', () => {
