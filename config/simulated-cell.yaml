@@ -49,3 +49,4 @@ interfaces:
   eki: { port: 7000 }
   gri: { port: 7100 }
   text: { port: 8200 }
+  modbus: { port: 5020 }
