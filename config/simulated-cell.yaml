@@ -50,3 +50,4 @@ interfaces:
   gri: { port: 7100 }
   text: { port: 8200 }
   modbus: { port: 5020 }
+  opcua: { port: 4840 }
