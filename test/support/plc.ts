@@ -23,7 +23,11 @@ export interface PlcRequest {
 export const poseOf = (tags: TagValues): number[] => POSE_FIELDS.map((field) => tags[`Result.${field}`]);
 
 /** Polls until the tags are as wanted, and returns them. */
-export async function waitFor(plc: TagClient, wanted: Partial<TagValues>, pauseMs = 2): Promise<TagValues> {
+export async function waitFor(
+  plc: Pick<TagClient, 'read'>,
+  wanted: Partial<TagValues>,
+  pauseMs = 2,
+): Promise<TagValues> {
   const deadline = performance.now() + PATIENCE_MS;
   for (;;) {
     const tags = await plc.read();
