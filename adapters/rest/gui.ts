@@ -1,8 +1,35 @@
+import staticFiles from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
+import { packagePath } from '../../src/files/package.ts';
 import type { Gateway } from '../../src/gateway/gateway.ts';
 import type { Link } from '../../src/gateway/interfaces/adapter.ts';
+import { serveLiveView } from './live/socket.ts';
 
-/** What a browser gets at `/`. */
-export async function serveGui(app: FastifyInstance, _gateway: Gateway, _link: Link): Promise<void> {
-  app.get('/', (_, reply) => reply.redirect('/api/'));
+/** The page may run its own files and talk to this gateway, and nothing else. */
+const CONTENT_POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self' data:",
+  "connect-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+].join('; ');
+
+/** What a browser gets: the files built from web/, which hold nothing of the cell, and the live view's WebSocket. */
+export async function serveGui(app: FastifyInstance, gateway: Gateway, link: Link): Promise<void> {
+  await serveLiveView(app, gateway, link);
+  await app.register(async (pages) => {
+    pages.addHook('onSend', async (request, reply) => {
+      // An asset's name holds a hash of its content.
+      const lasting = request.url.startsWith('/assets/');
+      reply.headers({
+        'content-security-policy': CONTENT_POLICY,
+        'referrer-policy': 'no-referrer',
+        'cache-control': lasting ? 'max-age=31536000, immutable' : 'no-cache',
+      });
+    });
+    await pages.register(staticFiles, { root: packagePath('dist/web'), wildcard: false, preCompressed: true });
+  });
 }

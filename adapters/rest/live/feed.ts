@@ -1,0 +1,101 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { toNanoseconds } from '../../../src/clock.ts';
+import type { Signal } from '../../../src/events.ts';
+import type { Gateway } from '../../../src/gateway/gateway.ts';
+import type { LiveRequest } from './messages.ts';
+import { type CellWork, cellWork, type Picture } from './work.ts';
+
+/** Hz. Camera images are fluid enough at this rate. */
+const MAX_IMAGE_RATE = 15;
+/** Between two pictures while the cell is at work, since even encoding them takes from the jobs. */
+const YIELDING_MS = 1000;
+/** A wait looks up this often, since the cell may have gone idle or its camera be lost. */
+const RECHECK_MS = 250;
+
+function nextEvent<T>(events: Signal<T>, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = (): void => {
+      stop();
+      clearTimeout(timer);
+      signal.removeEventListener('abort', finish);
+      resolve();
+    };
+    const stop = events.on(finish);
+    const timer = setTimeout(finish, RECHECK_MS);
+    signal.addEventListener('abort', finish);
+  });
+}
+
+/** Finds one viewer's next picture. It makes the pipeline work only while the viewer waits and the cell is idle. */
+export class Feed {
+  private readonly work: CellWork;
+  private lastExposure = 0n;
+  private lastSent = { view: '', time: 0 };
+  private awaitsDepth = false;
+  private stopMatching?: () => void;
+
+  constructor(
+    private readonly gateway: Gateway,
+    private readonly address: string,
+  ) {
+    this.work = gateway.use(cellWork);
+  }
+
+  async next({ view, after }: LiveRequest, signal: AbortSignal): Promise<Picture> {
+    if (view !== 'depth') this.release();
+    if (view === 'none') return { sequence: 0 };
+    const rest = this.lastSent.time + YIELDING_MS - performance.now();
+    if (this.yielding && view === this.lastSent.view && rest > 0) await sleep(rest, undefined, { signal });
+    const find = { left: this.image, pair: this.image, depth: this.depth, job: this.job }[view];
+    for (;;) {
+      signal.throwIfAborted();
+      const picture = await find.call(this, after, signal);
+      if (!picture) continue;
+      this.lastSent = { view, time: performance.now() };
+      return { ...picture, yielding: this.yielding };
+    }
+  }
+
+  /** Stops the matching that this viewer kept running. */
+  release(): void {
+    this.stopMatching?.();
+    this.stopMatching = undefined;
+  }
+
+  private get yielding(): boolean {
+    return this.work.isBusyFor(this.address);
+  }
+
+  private async image(after: number, signal: AbortSignal): Promise<Picture | undefined> {
+    const { camera } = this.gateway;
+    if (this.yielding && camera.newest?.sequence === after) return void (await nextEvent(camera.taken, signal));
+    const period = toNanoseconds(1 / Math.min(camera.controls.settings.fps, MAX_IMAGE_RATE));
+    const frame = await (this.yielding
+      ? camera.next({ notBefore: 0n, signal })
+      : camera.capture({ notBefore: this.lastExposure + period, signal }));
+    this.lastExposure = frame.raw.exposureStart;
+    return { sequence: frame.sequence, frame };
+  }
+
+  private async depth(after: number, signal: AbortSignal): Promise<Picture | undefined> {
+    const { camera, depth } = this.gateway;
+    const fault = camera.fault ?? (camera.newest && !camera.newest.camera ? 'it has no calibration' : undefined);
+    if (fault !== undefined || this.yielding) this.release();
+    if (fault !== undefined) throw new Error(`the camera gives no depth: ${fault}`);
+    const { newest } = depth;
+    if (newest && newest.frame.sequence !== after) return { ...newest, sequence: newest.frame.sequence };
+    // Matching runs one result ahead of the page, and stops with the first result that nobody waits for.
+    if (!this.yielding) this.stopMatching ??= depth.subscribe(() => this.awaitsDepth || this.release());
+    this.awaitsDepth = true;
+    await nextEvent(depth.matched, signal);
+    this.awaitsDepth = false;
+    return undefined;
+  }
+
+  private async job(after: number, signal: AbortSignal): Promise<Picture | undefined> {
+    const { lastJob, jobEnded } = this.work;
+    if (lastJob && lastJob.sequence !== after) return lastJob;
+    await nextEvent(jobEnded, signal);
+    return undefined;
+  }
+}

@@ -1,0 +1,39 @@
+import type { JobEvent } from '../../../src/gateway/events.ts';
+import type { Gateway } from '../../../src/gateway/gateway.ts';
+import { fromPose, type Pose, toPose } from '../../../src/gateway/schema/shapes.ts';
+import { compose, invert } from '../../../src/geometry/transform.ts';
+import { requireHandEye } from '../../../src/nodes/frames/hand-eye-store.ts';
+
+/** Where the robot's base lay in the camera frame, for drawing results of the external frame on the image. */
+function baseInCamera(gateway: Gateway, { job, request }: JobEvent): Pose | undefined {
+  if (job?.args.pose_frame !== 'external') return undefined;
+  try {
+    const { pose, robot_mounted } = requireHandEye(gateway);
+    if (!robot_mounted) return toPose(invert(fromPose(pose)));
+    return toPose(invert(compose(request.flange ?? fromPose(job.args.robot_pose as Pose), fromPose(pose))));
+  } catch {
+    // With no calibration or no flange pose the job has failed too, and its message says why.
+    return undefined;
+  }
+}
+
+/** A job that has ended, as the page shows it. */
+export function describeJob(gateway: Gateway, event: JobEvent): object {
+  const { id, job, origin, seconds, result } = event;
+  return {
+    id,
+    name: job?.name ?? '',
+    origin,
+    seconds,
+    timestamp: Date.now() / 1000,
+    error: result.error,
+    code: result.code,
+    message: result.message,
+    pose_frame: job?.args.pose_frame ?? 'camera',
+    base_in_camera: baseInCamera(gateway, event),
+    poses: result.poses
+      .filter(({ code }) => code >= 0)
+      .map(({ pose, isPoint }) => ({ pose: toPose(pose), is_point: isPoint })),
+    response: result.response,
+  };
+}

@@ -1,0 +1,66 @@
+import { Signal } from '../../../src/events.ts';
+import type { JobEvent } from '../../../src/gateway/events.ts';
+import type { Gateway } from '../../../src/gateway/gateway.ts';
+import { servicesOf } from '../../../src/gateway/nodes/declarations.ts';
+import type { Frame } from '../../../src/pipeline/frame.ts';
+import type { DepthMap } from '../../../src/stereo/types.ts';
+import { describeJob } from './job.ts';
+
+/** Longer than most robots' cycles, so that the live view stays out of the way for as long as a cell produces. */
+const ROBOT_PAUSE_MS = 10_000;
+/** After a call from the viewer's own computer, which is most likely a click in the page. */
+const OWN_PAUSE_MS = 1000;
+
+export interface Picture {
+  /** Rises with each picture of a view. */
+  readonly sequence: number;
+  readonly frame?: Frame;
+  readonly depth?: DepthMap;
+  readonly job?: object;
+  /** The cell is at work, so the picture is one that was taken anyway. */
+  readonly yielding?: boolean;
+}
+
+/** Watches what the cell is asked to measure, so that the live view can show it and keep out of its way. */
+export class CellWork {
+  lastJob?: Picture;
+  readonly jobEnded: Signal<Picture>;
+  /** When each origin's last measurement ended, for as long as that matters. */
+  private readonly measured = new Map<string, number>();
+
+  constructor(private readonly gateway: Gateway) {
+    this.jobEnded = new Signal((error) => gateway.logs.logger('rest').error(String(error)));
+    gateway.events.on('job', (event) => this.keep(event));
+    gateway.events.on('call', ({ node, service, origin }) => {
+      if (servicesOf(gateway.nodes.get(node).definition)[service]?.measures) this.note(origin);
+    });
+  }
+
+  /** Whether the viewer at this address must not ask the pipeline for images now. */
+  isBusyFor(address: string): boolean {
+    const pause = (origin: string): number => (origin === `rest ${address}` ? OWN_PAUSE_MS : ROBOT_PAUSE_MS);
+    return [...this.measured].some(([origin, time]) => performance.now() - time < pause(origin));
+  }
+
+  private note(origin: string): void {
+    const now = performance.now();
+    for (const [each, time] of this.measured) if (now - time > ROBOT_PAUSE_MS) this.measured.delete(each);
+    this.measured.set(origin, now);
+  }
+
+  private keep(event: JobEvent): void {
+    this.note(event.origin);
+    const [frame] = event.frames;
+    const { newest } = this.gateway.depth;
+    this.lastJob = {
+      sequence: (this.lastJob?.sequence ?? 0) + 1,
+      frame,
+      depth: newest?.frame === frame ? newest?.depth : undefined,
+      job: describeJob(this.gateway, event),
+    };
+    this.jobEnded.emit(this.lastJob);
+  }
+}
+
+/** For `gateway.use`. */
+export const cellWork = (gateway: Gateway): CellWork => new CellWork(gateway);

@@ -1,0 +1,20 @@
+import { Download, type Route } from '../../../src/gateway/route.ts';
+import { toTime } from '../../../src/gateway/schema/shapes.ts';
+
+type Tasks = typeof import('./snapshot-tasks.ts');
+
+export const SNAPSHOT_ROUTE: Route = {
+  method: 'GET',
+  version: 'v2',
+  path: '/images/snapshot',
+  summary: 'The last depth result as a zip: both images, disparity, confidence, error, depth, the cloud and the camera',
+  async handle(_, { clock, depth, workers }) {
+    const { frame, depth: map } = await depth.latest();
+    const timestamp = toTime(clock, frame.time);
+    const facts = { version: 1, timestamp, out1: frame.lit, image_camera: frame.camera, depth_camera: map.camera };
+    const { left, right } = frame.colour ?? frame;
+    const tasks = workers.lane('images').module<Tasks>('adapters/rest/routes/snapshot-tasks.ts');
+    const zip = await tasks.zipSnapshot({ left, right }, map, facts);
+    return new Download('application/zip', zip, { filename: `snapshot-${timestamp.sec}.zip` });
+  },
+};

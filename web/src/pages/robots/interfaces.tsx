@@ -1,0 +1,44 @@
+import type { VNode } from 'preact';
+import { useCell } from '../../api/cell.ts';
+import type { InterfaceStatus } from '../../api/types.ts';
+import { sentence } from '../../ui/format.ts';
+import { Badge, Card } from '../../ui/layout.tsx';
+
+const TITLES: Record<string, string> = {
+  rest: 'REST and this page',
+  eki: 'KUKA EKI',
+  gri: 'Generic Robot Interface',
+  text: 'Text protocol',
+  opcua: 'OPC UA',
+  modbus: 'Modbus',
+  gige: 'GigE Vision',
+  gpio: 'I/O lines',
+};
+
+function StateBadge({ state, clients }: InterfaceStatus): VNode {
+  if (state !== 'listening') return <Badge tone={state === 'failed' ? 'bad' : 'warn'}>{state}</Badge>;
+  return clients.length > 0 ? <Badge tone="good">{clients.length} connected</Badge> : <Badge>listening</Badge>;
+}
+
+const addressesOf = (clients: string[]): string =>
+  [...new Set(clients.map((client) => client.replace(/:\d+$/, '')))].join(', ');
+
+export function InterfacesCard(): VNode {
+  return (
+    <Card title="Interfaces">
+      <ul class="list">
+        {useCell().system.stereogate.interfaces.map((each) => (
+          <li key={each.name}>
+            <div>
+              <strong>{TITLES[each.name] ?? sentence(each.name)}</strong>
+              <p class="help">{each.endpoints.join(', ')}</p>
+              {each.clients.length > 0 && <p class="help">From {addressesOf(each.clients)}</p>}
+              {each.fault && <p class="fault">{sentence(each.fault)}</p>}
+            </div>
+            <StateBadge {...each} />
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}

@@ -1,0 +1,41 @@
+import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { Live } from '../api/live.ts';
+import type { DepthMap } from '../api/picture.ts';
+import { onDemand } from '../ui/on-demand.tsx';
+import { cloudOf, depthOfCode, spanOf } from './depth.ts';
+import { captionOf, Frame } from './image-view.tsx';
+import type { Outline } from './outlines.ts';
+import type { Viewpoint } from './stage.ts';
+
+export const Space = onDemand(async () => (await import('./space.tsx')).Space);
+
+export const STEERING = 'drag to turn, scroll to zoom';
+const NO_OUTLINES: Outline[] = [];
+
+/** From below the camera's axis, so that heights show. */
+function viewpointFor(map?: DepthMap): Viewpoint {
+  const [far, near] = map ? spanOf(map, 'disparity') : [];
+  const distance = (map && depthOfCode(map, ((far ?? 0) + (near ?? 0)) / 2)) || 1;
+  return { eye: [0.15 * distance, 0.6 * distance, 0.2 * distance], target: [0, 0, distance], up: [0, -0.6, -0.8] };
+}
+
+/** A picture's point cloud, and results in it. */
+export function CloudView({
+  live,
+  outlines = NO_OUTLINES,
+  waiting,
+}: {
+  live: Live;
+  outlines?: Outline[];
+  waiting: string;
+}): VNode {
+  const { depth, left } = live.picture ?? {};
+  const cloud = useMemo(() => depth && left && cloudOf(depth, left), [depth, left]);
+  const isEmpty = !cloud && outlines.length === 0;
+  return (
+    <Frame fault={live.fault} waiting={isEmpty ? waiting : undefined} caption={`${captionOf(live)} · ${STEERING}`}>
+      <Space label="Point cloud" viewpoint={viewpointFor(depth)} cloud={cloud} outlines={outlines} />
+    </Frame>
+  );
+}

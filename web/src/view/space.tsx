@@ -1,0 +1,42 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { Button } from '../ui/controls.tsx';
+import type { Cloud } from './depth.ts';
+import type { Outline } from './outlines.ts';
+import { Stage, type Viewpoint } from './stage.ts';
+
+interface SpaceProps {
+  label: string;
+  /** Where the view starts. Later changes are ignored, since the user steers. */
+  viewpoint: Viewpoint;
+  cloud?: Cloud;
+  outlines: Outline[];
+}
+
+export function Space({ label, viewpoint, cloud, outlines }: SpaceProps): VNode {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const [stage, setStage] = useState<Stage | 'unavailable'>();
+  useLayoutEffect(() => {
+    try {
+      const opened = new Stage(canvas.current as HTMLCanvasElement, viewpoint);
+      setStage(opened);
+      return () => opened.close();
+    } catch {
+      setStage('unavailable');
+      return undefined;
+    }
+  }, []);
+  useLayoutEffect(() => {
+    if (stage instanceof Stage) stage.show(cloud, outlines);
+  }, [stage, cloud, outlines]);
+  if (stage === 'unavailable')
+    return <p class="waiting">The 3D view needs WebGL, which this browser has switched off.</p>;
+  return (
+    <>
+      <canvas ref={canvas} class="space" aria-label={label} tabindex={0} />
+      <div class="corner">
+        <Button icon="undo" label="Reset the view" onClick={() => stage?.resetView()} />
+      </div>
+    </>
+  );
+}
