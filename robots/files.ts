@@ -1,5 +1,13 @@
+// What the program generators of all brands share.
 import type { ExportedFile } from '../src/gateway/catalogue.ts';
 import type { Site } from './site.ts';
+
+/** A library's own code, outside the gateway's range: no connection, or no reply in time. */
+export const NO_REPLY = -1000;
+
+/** The examples stop this far before a pose, and move this slowly. */
+export const APPROACH_MM = 100;
+export const SPEED_MM_PER_S = 50;
 
 /** A file with CRLF line ends, which the controllers' own editors write. */
 export function programFile(name: string, text: string): ExportedFile {
@@ -11,7 +19,16 @@ export function comments(mark: string, lines: readonly string[]): string {
   return lines.map((line) => `${mark} ${line}`.trimEnd()).join('\n');
 }
 
-/** The cell's jobs, one to a line, for a comment. */
-export function jobLines({ jobs }: Site): string[] {
-  return jobs.map(({ id, name }) => `Job ${id}: ${name}`);
+export function libraryHeader({ header, jobs }: Site): string[] {
+  return [...header, '', ...jobs.map(({ id, name }) => `Job ${id}: ${name}`)];
+}
+
+export function exampleHeader({ header, exampleJob }: Site): string[] {
+  return [
+    ...header,
+    '',
+    `Runs job ${exampleJob} and moves slowly to its first pose, along the`,
+    "tool's Z axis, which must point out of the gripper.",
+    'For a measured point the tool keeps its orientation.',
+  ];
 }

@@ -3,7 +3,7 @@ import { isIPv4 } from 'node:net';
 import { fieldOf } from '../src/config/fields.ts';
 import { InputError } from '../src/errors.ts';
 import type { Cell } from '../src/gateway/catalogue.ts';
-import type { Job } from '../src/gateway/jobs/definition.ts';
+import { type Job, REQUEST_WORDS } from '../src/gateway/jobs/definition.ts';
 import { resolveSelection } from '../src/gateway/jobs/selection.ts';
 import { findNode, findService } from '../src/gateway/nodes/declarations.ts';
 import { DEFAULT_TIMEOUT } from '../src/gateway/nodes/registry.ts';
@@ -22,6 +22,8 @@ export interface SiteJob {
   readonly gives: 'grasp' | 'pose' | 'point' | 'nothing';
   /** Its results are in the robot's base, not in the camera's frame. */
   readonly inBase: boolean;
+  /** Those of data_1 to data_4 that it takes from the request. */
+  readonly dataWords: readonly string[];
 }
 
 export interface Site {
@@ -84,6 +86,7 @@ function describeJob({ catalogue }: Cell, id: number, job: Job): SiteJob {
     name: commentText(job.name || job.service),
     gives: selection ? (selection.isPoint ? 'point' : kindOfPose) : 'nothing',
     inBase: asksForBase(job.args),
+    dataWords: REQUEST_WORDS.filter((word) => job.dynamic_args.some(({ source_field }) => source_field === word)),
   };
 }
 
