@@ -71,7 +71,7 @@ function commentText(text: string): string {
   return text
     .normalize('NFKD')
     .replace(/\p{Mark}/gu, '')
-    .replace(/[^A-Za-z0-9.,:()/+-]+/g, ' ')
+    .replace(/[^A-Za-z0-9.,()/+-]+/g, ' ')
     .replace(/-{2,}/g, '-')
     .slice(0, MAX_COMMENT_LENGTH)
     .trim();

@@ -31,7 +31,7 @@ DECL GLOBAL REAL SG_WaitSeconds=${site.waitSeconds}.0
 ENDDAT
 `;
 
-const RESULTS = `; The last job's next pose, for $BASE = $WORLD. FALSE if there is none to move to.
+const RESULTS = `; The last job's next pose, in $WORLD. FALSE if there is none to move to.
 ; For a point, the tool keeps the orientation that it has now.
 GLOBAL DEFFCT BOOL SG_NextTarget(target:OUT)
   DECL FRAME target

@@ -72,6 +72,23 @@ describe('a controller with the exported channel files', () => {
     expect(reply.count('res/poses/le/pose/@X')).toBe(0);
   });
 
+  it('is told how to ask for less when a reply would overflow it, and asks with a list', async () => {
+    const ids = Array.from({ length: 100 }, (_, n) => `${n}${'ü'.repeat(60)}`);
+    const region = { type: 'SPHERE', sphere: { radius: 0.1 }, pose_frame: 'camera' };
+    const pose = {
+      position: { x: 0.123456, y: 0.123456, z: 1.123456 },
+      orientation: { x: 0.1, y: 0.1, z: 0.7, w: 0.7 },
+    };
+    for (const id of ids) {
+      await cell.call('rc_roi_db', 'set_region_of_interest', {
+        region_of_interest: { ...region, pose, id: `${id}<&>"` },
+      });
+    }
+    const all = await kuka.call('rc_roi_db-get_regions_of_interest');
+    expect(all.get('res/return_code/@value')).toBe(-30);
+    expect(all.get('res/return_code/@message')).toMatch(/too long.*region_of_interest_ids/);
+  });
+
   it('can hold the reply of every channel of every node name, when it sets nothing', async () => {
     const own = await KukaController.commission(await startCell({ interfaces: { eki: { port: 0 } } }));
     const channels = readdirSync(join(own.folder, 'EthernetKRL')).map((file) => file.replace('.xml', ''));
