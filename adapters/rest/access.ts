@@ -2,9 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
-import { resolve } from 'node:path';
-import { InputError } from '../../src/errors.ts';
-import { readText } from '../../src/files/read.ts';
+import { readSecret } from '../../src/config/secret.ts';
 import type { CellConfig } from '../../src/gateway/config.ts';
 import type { RestSettings } from './adapter.ts';
 
@@ -13,16 +11,8 @@ export interface Denial {
   readonly message: string;
 }
 
-function readToken({ token_file, token_env }: RestSettings, folder: string): string | undefined {
-  if (token_file === undefined && token_env === undefined) return undefined;
-  const token = (
-    token_file === undefined ? process.env[token_env as string] : readText(resolve(folder, token_file), 1 << 20)
-  )?.trim();
-  if (!token)
-    throw new InputError(
-      `${token_file ?? `the environment variable ${token_env}`} holds no token, so REST stays closed`,
-    );
-  return token;
+function readToken({ token_file: file, token_env: env }: RestSettings, folder: string): string | undefined {
+  return (file ?? env) === undefined ? undefined : readSecret({ file, env }, folder, 'token, so REST stays closed');
 }
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
