@@ -1,9 +1,10 @@
 // Tells items from floors, tables and walls when no load carrier says where those are.
+import { clamp } from '../../geometry/statistics.ts';
 import type { Vec3 } from '../../geometry/vector.ts';
 import { heightAbove, type PlaneFit } from '../plane.ts';
 import { type Patches, sampleCentres } from './patches.ts';
 import { type Clustering, DEFAULT_CLUSTERING, type Surface, segment } from './segment.ts';
-import { lookAround, MIN_THICKNESS } from './surroundings.ts';
+import { lookAround, MIN_THICKNESS, type Surroundings } from './surroundings.ts';
 
 /** Loose enough to take a ribbed or warped floor in one piece. */
 const FLOOR: Clustering = { ...DEFAULT_CLUSTERING, maxRmse: 0.01, discontinuityFactor: 1.5 };
@@ -14,8 +15,10 @@ const STEEP = 0.7;
 /** A floor or wall is at least this long, in metres, and has at most this share of the scene behind it. */
 const MIN_STRUCTURE_LENGTH = 0.25;
 const MAX_SHARE_BEHIND = 0.2;
+const MIN_SHARE_ALLOWED = 0.07;
 /** Shares of a surface's surroundings. */
 const MIN_FALLING = 0.3;
+const MIN_DISTINCT = 0.2;
 const MAX_ENDING = 0.15;
 const ALL_AROUND = 0.6;
 /** Metres; and the share of its bounding rectangle that a whole rim fills at most. */
@@ -33,14 +36,20 @@ export interface Enclosure {
   readonly rims: readonly PlaneFit[];
 }
 
+const isSteep = ({ normal }: PlaneFit): boolean => normal[2] < STEEP;
+
 export function findEnclosure(patches: Patches, surfaces: readonly Surface[], longestItem: number): Enclosure {
   const points = sampleCentres(patches);
-  function bounds({ plane, size }: Surface): boolean {
+  function bounds({ plane, size, patches: members }: Surface): boolean {
     if (size[0] < MIN_STRUCTURE_LENGTH) return false;
     const behind = points.filter((point) => heightAbove(plane, point) < -2 * Math.max(FLOOR.maxRmse, plane.rmse));
-    return behind.length <= MAX_SHARE_BEHIND * points.length;
+    // A chain of low items may pass for a small floor, but then much of the true floor lies behind it.
+    const allowed = isSteep(plane)
+      ? MAX_SHARE_BEHIND
+      : clamp(members.length / patches.flattest.length, MIN_SHARE_ALLOWED, MAX_SHARE_BEHIND);
+    return behind.length <= allowed * points.length;
   }
-  const isSteep = ({ normal }: PlaneFit): boolean => normal[2] < STEEP;
+
   const isRim = ({ size: [length, width], area }: Surface): boolean =>
     (length >= MIN_STRUCTURE_LENGTH && area < MAX_FILL_OF_FRAME * length * width) ||
     (length > longestItem && width < WIDEST_RIM);
@@ -59,22 +68,24 @@ export function findEnclosure(patches: Patches, surfaces: readonly Surface[], lo
 /** An item lies in front of the enclosure and stands out from what is around it. */
 export function isItemWithin({ floors, walls, rims }: Enclosure, patches: Patches, surface: Surface): boolean {
   const isClearOf = (plane: PlaneFit): boolean =>
-    heightAbove(plane, surface.plane.centre) > Math.max(MIN_THICKNESS, 2.5 * plane.rmse);
+    heightAbove(plane, surface.plane.centre) > MIN_THICKNESS + 2.5 * plane.rmse;
   // Noise breaks a rim into pieces, which are narrow and lie in the plane of the rest of it.
   const isInPlane = (rim: PlaneFit): boolean => Math.abs(heightAbove(rim, surface.plane.centre)) < FLOOR.maxRmse;
   const isOnRim = surface.size[1] <= WIDEST_RIM && rims.some(isInPlane);
   if (isOnRim || !floors.every(isClearOf)) return false;
   const isOverFloor = (point: Vec3): boolean => floors.every((floor) => heightAbove(floor, point) > -WALL.maxRmse);
-  const { falling, ending } = lookAround(patches, surface, isOverFloor);
+  const around = lookAround(patches, surface, isOverFloor);
+  const { falling, ending } = around;
   // A large box's side passes for a wall. Its top then lies behind that wall as a rim would, but is wider than one.
   if (surface.size[1] > WIDEST_RIM && falling >= ALL_AROUND) return true;
   // Items on a ground that gives no depth.
-  if (floors.length + walls.length === 0) return falling + ending >= ALL_AROUND || falling >= MIN_FALLING;
-  return walls.every(isClearOf) && falling >= MIN_FALLING && ending <= MAX_ENDING;
+  if (floors.length + walls.length === 0) return falling + ending >= ALL_AROUND || standsOut(around);
+  return walls.every(isClearOf) && standsOut(around) && ending <= MAX_ENDING;
 }
 
-export const standsOut = (patches: Patches, surface: Surface): boolean =>
-  lookAround(patches, surface).falling >= MIN_FALLING;
+export function standsOut({ falling, stepping, opposed }: Surroundings): boolean {
+  return falling >= MIN_FALLING && Math.max(stepping, opposed) >= MIN_DISTINCT;
+}
 
 /** A surface that leaves the image may be of any size. */
 export function touchesBorder({ columns, rows }: Patches, surface: Surface): boolean {

@@ -8,6 +8,9 @@ import type { Surface } from './segment.ts';
 export interface Surroundings {
   /** The scene falls away. Around a piece of floor or wall it only rises. */
   readonly falling: number;
+  /** It falls in a step; or it falls on the opposite side too. A bulge in a wall does neither. */
+  readonly stepping: number;
+  readonly opposed: number;
   /** Something higher is next to it. */
   readonly rising: number;
   /** The scene ends: there is no depth, no image, or nothing that is part of the scene. So it is beyond a rim. */
@@ -22,6 +25,12 @@ const REACH = 0.025;
 const MAX_REACH = 0.075;
 /** Single pixels may be noise. */
 const MIN_PIXELS = 3;
+/** A step drops by an item's least thickness within so many pixels. */
+const STEP_PIXELS = 3;
+
+type View = 'stepping' | 'sloping' | 'level' | 'rising' | 'ending';
+
+const falls = (view: View): boolean => view === 'stepping' || view === 'sloping';
 
 export function lookAround(
   { cloud, noise }: Patches,
@@ -32,24 +41,34 @@ export function lookAround(
   const locate = locator(frame);
   const step = plane.centre[2] / cloud.fx;
   const minDrop = MIN_THICKNESS + 3 * Math.max(noise, plane.rmse);
-  function look(angle: number): keyof Surroundings | undefined {
+  function look(angle: number): View {
     const [x, y] = [Math.cos(angle), Math.sin(angle)];
     const edge = Math.min(size[0] / Math.abs(2 * x), size[1] / Math.abs(2 * y));
-    let [lower, higher, seen] = [0, 0, 0];
+    const drops: number[] = [];
+    let seen = 0;
     for (let radius = 0; radius < edge + MAX_REACH && seen < REACH; radius += step) {
       const point = locate(radius * x, radius * y);
       const ratio = depthTowards(cloud, point) / point[2];
       if (Number.isNaN(ratio) || isInScene?.([point[0] * ratio, point[1] * ratio, point[2] * ratio]) === false)
         continue;
       if (radius > edge) seen += step;
-      if (plane.distance * (ratio - 1) > minDrop) lower++;
-      if (plane.distance * (1 - ratio) > minDrop) higher++;
+      drops.push(plane.distance * (ratio - 1));
     }
     if (seen < REACH) return 'ending';
-    if (lower >= MIN_PIXELS) return 'falling';
-    return higher >= MIN_PIXELS ? 'rising' : undefined;
+    if (drops.filter((drop) => drop > minDrop).length >= MIN_PIXELS) {
+      return drops.some((drop, at) => drop > minDrop && drop - Math.max(0, drops[at - STEP_PIXELS]) > minDrop)
+        ? 'stepping'
+        : 'sloping';
+    }
+    return drops.filter((drop) => drop < -minDrop).length >= MIN_PIXELS ? 'rising' : 'level';
   }
   const views = Array.from({ length: DIRECTIONS }, (_, index) => look((2 * Math.PI * index) / DIRECTIONS));
-  const share = (kind: keyof Surroundings): number => views.filter((view) => view === kind).length / DIRECTIONS;
-  return { falling: share('falling'), rising: share('rising'), ending: share('ending') };
+  const share = (holds: (view: View, index: number) => boolean): number => views.filter(holds).length / DIRECTIONS;
+  return {
+    falling: share(falls),
+    stepping: share((view) => view === 'stepping'),
+    opposed: share((view, index) => falls(view) && falls(views[(index + DIRECTIONS / 2) % DIRECTIONS])),
+    rising: share((view) => view === 'rising'),
+    ending: share((view) => view === 'ending'),
+  };
 }

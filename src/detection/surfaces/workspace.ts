@@ -6,6 +6,7 @@ import { type Contains, insideAll, type Volume } from '../volume.ts';
 import { findEnclosure, isItemWithin, standsOut } from './background.ts';
 import { centreOf, cutIntoPatches, type Patches } from './patches.ts';
 import { type Clustering, type Surface, segment } from './segment.ts';
+import { lookAround } from './surroundings.ts';
 
 /** Where items are sought, in the camera frame. */
 export interface Workspace {
@@ -51,7 +52,7 @@ export function findSurfaces(
   );
   if (carrier) {
     const isItem = (surface: Surface): boolean =>
-      heightAboveFloor(carrier, surface.plane.centre) > FLOOR_DOUBT || standsOut(patches, surface);
+      heightAboveFloor(carrier, surface.plane.centre) > FLOOR_DOUBT || standsOut(lookAround(patches, surface));
     return { patches, surfaces, inside, isItem };
   }
   const enclosure = findEnclosure(patches, surfaces, longestItem);

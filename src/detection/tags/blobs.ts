@@ -73,19 +73,24 @@ function findRuns({ width, height, data }: GreyImage, { low, high }: Extremes, l
     return contrast < MIN_CONTRAST ? 0 : darkest + level * contrast;
   });
   const runs: Runs = { row: [], start: [], end: [], parent: [] };
+  const rowLimits = new Uint8Array(width);
   for (let y = 0, above = 0; y < height; y++) {
-    const [firstTile, firstRun] = [((y / TILE) | 0) * low.width, runs.row.length];
+    if (y % TILE === 0)
+      for (let x = 0; x < width; x++) rowLimits[x] = limits[(y / TILE) * low.width + ((x / TILE) | 0)];
+    const firstRun = runs.row.length;
+    const line = data.subarray(y * width, (y + 1) * width);
     for (let x = 0; x < width; x++) {
+      if (line[x] >= rowLimits[x]) continue;
       const start = x;
-      while (x < width && data[y * width + x] < limits[firstTile + ((x / TILE) | 0)]) x++;
-      if (x === start) continue;
+      while (x < width && line[x] < rowLimits[x]) x++;
       const run = runs.row.push(y) - 1;
       runs.start.push(start);
       runs.end.push(x);
       runs.parent.push(run);
       while (above < firstRun && runs.end[above] <= start) above++;
       for (let other = above; other < firstRun && runs.start[other] < x; other++) {
-        const [a, b] = [rootOf(runs.parent, other), rootOf(runs.parent, run)];
+        const a = rootOf(runs.parent, other);
+        const b = rootOf(runs.parent, run);
         runs.parent[Math.max(a, b)] = Math.min(a, b);
       }
     }

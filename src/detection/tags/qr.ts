@@ -26,7 +26,8 @@ const READER: ReaderOptions = { formats: ['QRCodeModel2'], tryHarder: true, tryI
 const MAX_CORRECTION = 1.5;
 
 function toRgba({ width, height, data }: GreyImage): ImageData {
-  const words = Uint32Array.from(data, (grey) => grey * 0x010101 + 0xff000000);
+  const words = new Uint32Array(data.length);
+  for (let at = 0; at < data.length; at++) words[at] = (data[at] * 0x010101) | 0xff000000;
   return { width, height, data: new Uint8ClampedArray(words.buffer), colorSpace: 'srgb' };
 }
 
