@@ -20,12 +20,19 @@ const LATENCY_CALLS = 21;
 
 const worst = (errors: PoseError[], key: keyof PoseError): number => Math.max(...errors.map((error) => error[key]));
 
+/** A call that fails must not pass for a scene in which nothing was found. */
+async function ask(cell: RunningCell, node: string, service: string, args: object): Promise<Json> {
+  const reply = await cell.call(node, service, args);
+  if (reply.return_code.value < 0) throw new Error(`${node} ${service}: ${reply.return_code.message}\n${cell.log}`);
+  return reply;
+}
+
 export async function benchTags(cell: RunningCell): Promise<void> {
   const errors: number[][] = [];
   let present = 0;
   for (const seed of SEEDS) {
     const truths = trueTags(await showScene(cell, 'tags', seed)).filter(({ id }) => id.startsWith('36h11'));
-    const { tags } = await cell.call('rc_april_tag_detect', 'detect', { tags: [{ id: '36h11' }] });
+    const { tags } = await ask(cell, 'rc_april_tag_detect', 'detect', { tags: [{ id: '36h11' }] });
     present += truths.length;
     for (const truth of truths) {
       const tag = tags.find(({ id }: Json) => id === truth.id);
@@ -61,7 +68,7 @@ export async function benchBins(cell: RunningCell): Promise<void> {
   for (const seed of SEEDS) {
     const scene = await showScene(cell, 'bin', seed);
     for (const { args, first, all } of ways) {
-      const { grasps, load_carriers } = await cell.call('rc_itempick', 'compute_grasps', args);
+      const { grasps, load_carriers } = await ask(cell, 'rc_itempick', 'compute_grasps', args);
       const verdicts = grasps.map((grasp: Json) => judgeGrasp(scene, poseOf(grasp), CUP.suction_surface_width));
       bins.push(...load_carriers.map((carrier: Json) => judgeBin(scene, poseOf(carrier))));
       first.push(...verdicts.slice(0, 1));
@@ -93,7 +100,7 @@ export async function benchBoxes(cell: RunningCell): Promise<void> {
   let invented = 0;
   for (const seed of SEEDS) {
     const truths = trueTops(await showScene(cell, 'pallet', seed));
-    const { items } = await cell.call('rc_boxpick', 'detect_items', { pose_frame: 'camera', item_models: CARTONS });
+    const { items } = await ask(cell, 'rc_boxpick', 'detect_items', { pose_frame: 'camera', item_models: CARTONS });
     const errors = truths.map((truth) => items.map((item: Json) => judgeTop(truth, topOf(item))) as number[]);
     boxes.push(...truths.map(({ visible }, index) => ({ visible, error: Math.min(...errors[index]) })));
     invented += items.filter((_: Json, item: number) => errors.every((row) => row[item] > 50)).length;
@@ -123,7 +130,7 @@ export async function benchLatency(cell: RunningCell): Promise<void> {
   for (const [index, [, node, service, args]] of calls.entries()) {
     for (let round = 0; round < LATENCY_CALLS; round++) {
       const started = performance.now();
-      await cell.call(node, service, args);
+      await ask(cell, node, service, args);
       times[index].push(performance.now() - started);
     }
   }

@@ -1,12 +1,13 @@
 import { backProject, depthFromDisparity, projectLeft } from '../geometry/camera.ts';
 import { solveSymmetric } from '../geometry/linear.ts';
+import { toRadians } from '../geometry/rotation.ts';
 import { mean } from '../geometry/statistics.ts';
 import type { Vec3 } from '../geometry/vector.ts';
 import type { GreyImage } from '../imaging/image.ts';
 import type { StereoView } from './cloud.ts';
 import { fitPlane, type Plane } from './plane.ts';
 
-const MIN_SAMPLES = 60;
+const MIN_SAMPLES = 40;
 const MAX_ITERATIONS = 10;
 /** Pixels of disparity. A larger correction means that the images show something other than this plane. */
 const MAX_CORRECTION = 1.5;
@@ -15,8 +16,8 @@ const CONVERGED = 0.005;
 const MIN_SPREAD = 0.5;
 /** Where the left image is mostly noise, little of it is found again in the right one. */
 const MIN_GAIN = 0.5;
-/** The result is used only where the texture fixes the disparity this well, in pixels. */
-const MAX_DEVIATION = 0.04;
+/** The texture must fix the tilt this well. Radians. */
+const MAX_TILT_DEVIATION = toRadians(3.5);
 
 /** The left image at some pixels, and the disparity that the plane gives them. */
 interface Samples {
@@ -25,6 +26,8 @@ interface Samples {
   /** The same, from their middle and scaled to about 1, which keeps the three corrections comparable. */
   readonly u: number[];
   readonly v: number[];
+  /** Pixels per unit of u and v. */
+  readonly reach: number;
   readonly disparity: number[];
 }
 
@@ -48,6 +51,7 @@ function collectSamples({ left, camera }: StereoView, plane: Plane, points: read
     y,
     u: x.map((each) => (each - middleX) / reach),
     v: y.map((each) => (each - middleY) / reach),
+    reach,
     disparity: x.map((_, at) => (camera.baseline * facing(at)) / plane.distance - camera.doffs),
   };
 }
@@ -68,7 +72,7 @@ function greyAt({ width, data }: GreyImage, x: number, y: number): number {
 
 interface Progress {
   readonly step?: State;
-  /** The typical residual in grey levels, and the deviation of the mean disparity in pixels. */
+  /** The typical residual in grey levels, and the deviation of the less certain slope, in pixels of disparity per pixel. */
   readonly spread: number;
   readonly deviation: number;
 }
@@ -96,18 +100,22 @@ function improve({ left, right }: StereoView, samples: Samples, state: State, sp
     squares += weight * residual * residual;
   }
   const measured = Math.sqrt(squares / weights) + MIN_SPREAD;
-  return { step: solveSymmetric(normal, gradient), spread: measured, deviation: measured / Math.sqrt(normal[0]) };
+  return {
+    step: solveSymmetric(normal, gradient),
+    spread: measured,
+    deviation: measured / Math.sqrt(Math.min(normal[6], normal[12])) / samples.reach,
+  };
 }
 
 /**
  * Sharpens a plane by aligning both full-size images over the given points of it. A depth image is matched pixel by
- * pixel and often at half size; here all pixels vote on three numbers. With too few pixels to improve on it, the plane is
- * returned as it was. Undefined if the images do not bear it out: on a blank surface, a matcher's depth is a guess.
+ * pixel and often at half size; here all pixels vote on three numbers. Undefined if the images do not bear
+ * the plane out, or do not fix its tilt: on a blank or tiny surface, a matcher's depth is a guess.
  */
 export function refinePlane(view: StereoView | undefined, plane: Plane, points: readonly Vec3[]): Plane | undefined {
   if (!view) return plane;
   const samples = collectSamples(view, plane, points);
-  if (samples.x.length < MIN_SAMPLES) return plane;
+  if (samples.x.length < MIN_SAMPLES) return undefined;
   const state: State = new Float64Array(5);
   let progress: Progress = { spread: 255, deviation: Number.POSITIVE_INFINITY };
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
@@ -117,10 +125,10 @@ export function refinePlane(view: StereoView | undefined, plane: Plane, points: 
     if (iteration > 1 && Math.hypot(...progress.step.subarray(0, 3)) < CONVERGED) break;
   }
   if (1 + state[3] < MIN_GAIN || Math.hypot(...state.subarray(0, 3)) > MAX_CORRECTION) return undefined;
-  if (progress.deviation > MAX_DEVIATION) return plane;
+  if ((progress.deviation * plane.distance) / view.camera.baseline > MAX_TILT_DEVIATION) return undefined;
   const { camera } = view;
   const corrected = samples.x.map((x, at) =>
     backProject(camera, x, samples.y[at], depthFromDisparity(camera, disparityAt(samples, at, state))),
   );
-  return fitPlane(corrected) ?? plane;
+  return fitPlane(corrected);
 }

@@ -29,7 +29,9 @@ const lengthsIn = (scene: ReturnType<typeof sensed>, settings: Partial<BoxSettin
   findBoxes(scene, EVERYWHERE, { ...SETTINGS, ...settings }).boxes.map(({ size }) => Math.round(100 * size[0]));
 
 test('four cartons that touch are told apart by their seams, although any two would fit the model too', () => {
-  const scene = world([-0.101, 0.101].flatMap((x) => [-0.076, 0.076].map((y) => carton([x, y, 0], [0.2, 0.15, 0.1]))));
+  const deck = plane(downward([0, 0, 0.001]), [0.8, 0.6], plain(0.2));
+  const cartons = [-0.101, 0.101].flatMap((x) => [-0.076, 0.076].map((y) => carton([x, y, 0], [0.2, 0.15, 0.1])));
+  const scene = world([deck, ...cartons]);
   const { boxes } = findBoxes(filmed(scene), EVERYWHERE, SETTINGS);
   expect(boxes).toHaveLength(4);
   for (const truth of trueTops(scene)) expect(Math.min(...boxes.map((box) => judgeTop(truth, box)))).toBeLessThan(3);

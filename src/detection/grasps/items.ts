@@ -39,10 +39,12 @@ export interface ItemGrasp extends Grasp {
 /** Cells along a footprint's longer side, at most: this bounds the search for the ellipse. */
 const MAX_CELLS = 36;
 /** The share of the ellipse's axes over which the normal is measured; depth is least sure near edges. */
-const CORE = 0.8;
+const CORE = 0.85;
 const MAX_CORE_POINTS = 1000;
 /** A thin frame, such as a bin's rim, fills less of its bounding rectangle than this. */
 const MIN_FILL = 0.3;
+/** Pixels by which a stereo matcher widens a surface on each side. */
+const FATTENING = 1.5;
 const SPARE_GRASPS = 2;
 
 const descending = (values: readonly number[]): number[] => values.toSorted((a, b) => b - a);
@@ -83,9 +85,12 @@ function graspOn(
     cell: Math.max(pixelSize, Math.min(Math.max(...surface.size) / MAX_CELLS, Math.min(...surface.size) / 8)),
     inside: found.inside,
   });
-  const ellipse = largestEllipse(footprint, ...neededSize(settings));
-  if (!ellipse) return undefined;
-  const core = corePoints(footprint, ellipse, pixelSize / 2);
+  const excess = view ? 2 * FATTENING * pixelSize : 0;
+  const [minLength, minWidth] = neededSize(settings);
+  const widened = largestEllipse(footprint, minLength + excess, minWidth + excess);
+  if (!widened) return undefined;
+  const ellipse = { ...widened, length: widened.length - excess, width: widened.width - excess };
+  const core = corePoints(footprint, ellipse, surface.plane.centre[2] / (view?.camera.focal ?? cloud.fx));
   const fit = fitPlane(core.map((point) => measuredAt(cloud, point)).filter((point) => point[2] > 0));
   if (!fit) return undefined;
   const locate = locator(footprint.frame);

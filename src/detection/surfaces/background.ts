@@ -3,6 +3,7 @@ import { clamp } from '../../geometry/statistics.ts';
 import type { Vec3 } from '../../geometry/vector.ts';
 import { heightAbove, type PlaneFit } from '../plane.ts';
 import { type Patches, sampleCentres } from './patches.ts';
+import { findRims, isOnLongCrest, isOnRim, WIDEST_RIM } from './rims.ts';
 import { type Clustering, DEFAULT_CLUSTERING, type Surface, segment } from './segment.ts';
 import { lookAround, MIN_THICKNESS, type Surroundings } from './surroundings.ts';
 
@@ -15,25 +16,26 @@ const STEEP = 0.7;
 /** A floor or wall is at least this long, in metres, and has at most this share of the scene behind it. */
 const MIN_STRUCTURE_LENGTH = 0.25;
 const MAX_SHARE_BEHIND = 0.2;
+/** The same share for a floor that is itself a small part of the scene. */
 const MIN_SHARE_ALLOWED = 0.07;
 /** Shares of a surface's surroundings. */
 const MIN_FALLING = 0.3;
 const MIN_DISTINCT = 0.2;
 const MAX_ENDING = 0.15;
 const ALL_AROUND = 0.6;
-/** Metres; and the share of its bounding rectangle that a whole rim fills at most. */
-const WIDEST_RIM = 0.06;
-const MAX_FILL_OF_FRAME = 0.3;
+
 /** A chain of items may be long and thin too, but is not this flat. Metres. */
 const MAX_RIM_RMSE = 0.002;
+/** A surface this near to the border counts as cut by it. */
 const BORDER_PATCHES = 2;
 
 /** The large planes that bound the scene. */
 export interface Enclosure {
+  /** The largest first. */
   readonly floors: readonly PlaneFit[];
   readonly walls: readonly PlaneFit[];
-  /** The planes of long, thin frames and bars. */
   readonly rims: readonly PlaneFit[];
+  readonly longestItem: number;
 }
 
 const isSteep = ({ normal }: PlaneFit): boolean => normal[2] < STEEP;
@@ -50,29 +52,31 @@ export function findEnclosure(patches: Patches, surfaces: readonly Surface[], lo
     return behind.length <= allowed * points.length;
   }
 
-  const isRim = ({ size: [length, width], area }: Surface): boolean =>
-    (length >= MIN_STRUCTURE_LENGTH && area < MAX_FILL_OF_FRAME * length * width) ||
-    (length > longestItem && width < WIDEST_RIM);
   const large = segment(patches, FLOOR);
   const isEven = ({ plane }: Surface): boolean => plane.rmse <= Math.max(MAX_RIM_RMSE, 2 * patches.noise);
   const flat = large.filter((surface) => bounds(surface) && lookAround(patches, surface).falling < ALL_AROUND);
   const steep = segment(patches, WALL, (patch) => patches.normals[3 * patch + 2] < STEEP).filter(bounds);
-  const planes = [...flat, ...steep].map(({ plane }) => plane);
+  const planes = [...flat, ...steep].sort((a, b) => b.area - a.area).map(({ plane }) => plane);
   return {
     floors: planes.filter((plane) => !isSteep(plane)),
     walls: planes.filter(isSteep),
-    rims: [...surfaces, ...large.filter(isEven)].filter(isRim).map(({ plane }) => plane),
+    rims: findRims([...surfaces, ...large.filter(isEven)], longestItem),
+    longestItem,
   };
 }
 
 /** An item lies in front of the enclosure and stands out from what is around it. */
-export function isItemWithin({ floors, walls, rims }: Enclosure, patches: Patches, surface: Surface): boolean {
+export function isItemWithin(enclosure: Enclosure, patches: Patches, surface: Surface): boolean {
+  const { floors, rims, longestItem } = enclosure;
+  if (isOnRim(rims, surface) || !standsWithin(enclosure, patches, surface)) return false;
+  return !isOnLongCrest(patches, surface, floors[0] ?? surface.plane, longestItem);
+}
+
+function standsWithin({ floors, walls }: Enclosure, patches: Patches, surface: Surface): boolean {
   const isClearOf = (plane: PlaneFit): boolean =>
     heightAbove(plane, surface.plane.centre) > MIN_THICKNESS + 2.5 * plane.rmse;
-  // Noise breaks a rim into pieces, which are narrow and lie in the plane of the rest of it.
-  const isInPlane = (rim: PlaneFit): boolean => Math.abs(heightAbove(rim, surface.plane.centre)) < FLOOR.maxRmse;
-  const isOnRim = surface.size[1] <= WIDEST_RIM && rims.some(isInPlane);
-  if (isOnRim || !floors.every(isClearOf)) return false;
+
+  if (!floors.every(isClearOf)) return false;
   const isOverFloor = (point: Vec3): boolean => floors.every((floor) => heightAbove(floor, point) > -WALL.maxRmse);
   const around = lookAround(patches, surface, isOverFloor);
   const { falling, ending } = around;

@@ -65,7 +65,7 @@ function grow(patches: Patches, seed: number, taken: Uint8Array, clustering: Clu
         if (taken[patch]) continue;
         const here = along(plane.normal, centres, patch);
         if (Math.abs(here - plane.distance) > tolerance || Math.abs(here - level) > maxStep) continue;
-        if (rmse[patch] > maxStep || along(plane.normal, normals, patch) < minCosine) continue;
+        if (2 * rmse[patch] > maxStep || along(plane.normal, normals, patch) < minCosine) continue;
         taken[patch] = 1;
         members.push(patch);
         addMoments(sums, moments, patch * MOMENTS);
