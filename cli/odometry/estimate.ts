@@ -1,6 +1,6 @@
 import { mountImu } from '../../src/dynamics/inertial/fusion.ts';
 import { OfflineEstimator, type StampedPose, type Trajectory } from '../../src/dynamics/offline.ts';
-import { InputError } from '../../src/errors.ts';
+import type { StereoCalibration } from '../../src/geometry/camera.ts';
 import { conjugate, rotate } from '../../src/geometry/rotation.ts';
 import { compose, invert, type Transform } from '../../src/geometry/transform.ts';
 import { toGrey } from '../../src/imaging/image.ts';
@@ -8,6 +8,8 @@ import { readFrame } from '../../src/sources/recording/open.ts';
 import type { RecordedFrame, Recording } from '../../src/sources/recording/recording.ts';
 import { planRectification } from '../../src/stereo/rectification.ts';
 import { createRectifier } from '../../src/stereo/rectifier.ts';
+
+export type CalibratedRecording = Recording & { readonly calibration: StereoCalibration };
 
 export interface EstimateOptions {
   readonly imu: boolean;
@@ -22,12 +24,13 @@ export const truthOf = (recording: Recording): StampedPose[] =>
   (recording.groundTruth?.() ?? []).map(({ time, worldFromLeft }) => ({ time, pose: worldFromLeft }));
 
 /** The trajectory of the left camera as it is built, not as it is rectified, since that is what a truth describes. */
-export async function estimateTrajectory(recording: Recording, options: EstimateOptions): Promise<Trajectory> {
+export async function estimateTrajectory(
+  recording: CalibratedRecording,
+  options: EstimateOptions,
+): Promise<Trajectory> {
   const { calibration, imu } = recording;
-  if (!calibration) throw new InputError('the recording has no calibration; give one with --calib');
   const frames = usableFrames(recording);
-  if (frames.length === 0)
-    throw new InputError('every image was taken with the projector on; odometry needs unlit ones');
+
   const { camera, rectifiedFromLeft } = planRectification(calibration);
   const rectify = createRectifier(calibration);
   const estimator = new OfflineEstimator(camera, {

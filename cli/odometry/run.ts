@@ -8,7 +8,7 @@ import type { Vec3 } from '../../src/geometry/vector.ts';
 import { openRecording } from '../../src/sources/recording/open.ts';
 import type { Recording } from '../../src/sources/recording/recording.ts';
 import { type JsonOption, report, writeOutput } from '../command.ts';
-import { estimateTrajectory, truthOf, usableFrames } from './estimate.ts';
+import { type CalibratedRecording, estimateTrajectory, truthOf, usableFrames } from './estimate.ts';
 import { type PlottedPath, plotPaths } from './plot.ts';
 import { progressBar } from './progress.ts';
 
@@ -37,7 +37,7 @@ function formatPose({ time, pose }: StampedPose): string {
   return `${formatSeconds(time)} ${[...pose.translation, ...pose.rotation].map((value) => value.toFixed(9)).join(' ')}\n`;
 }
 
-async function estimate(recording: Recording, imu: boolean, slam?: boolean): Promise<Trajectory> {
+async function estimate(recording: CalibratedRecording, imu: boolean, slam?: boolean): Promise<Trajectory> {
   const trajectory = await estimateTrajectory(recording, {
     imu,
     slam,
@@ -90,12 +90,15 @@ function plotPath({ out, plot }: OdometryOptions): string {
 export async function runOdometry(path: string, options: OdometryOptions): Promise<void> {
   const plotFile = plotPath(options);
   const recording = await openRecording(path, { calibration: options.calib, warn });
-  const trajectory = await estimate(recording, options.imu, options.slam);
+  if (!recording.calibration) throw new InputError(`${path}: it has no calibration; give one with --calib`);
+  if (usableFrames(recording).length === 0)
+    throw new InputError(`${path}: every image was taken with the projector on; odometry needs unlit ones`);
+  const trajectory = await estimate({ ...recording, calibration: recording.calibration }, options.imu, options.slam);
   const { poses, breaks, gravity, map } = trajectory;
   const [bridged, lost] = ['bridged', 'lost'].map((kind) => poses.filter(({ quality }) => quality === kind));
   if (lost.length === poses.length) {
     throw new Error(
-      `${path}: no image has enough features that both cameras see; check texture, exposure and calibration`,
+      `${path}: no image has enough features that both cameras see; check texture, exposure, calibration, and that left and right are not swapped`,
     );
   }
   if (lost.length > 0) {

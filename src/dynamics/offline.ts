@@ -22,7 +22,7 @@ export interface Trajectory {
   readonly breaks: number;
   /** Images whose motion the IMU contradicted. */
   readonly contradictions: number;
-  /** In the frame of the first image; absent without an IMU. */
+  /** In the frame of the first image; absent if no IMU sample was used. */
   readonly gravity?: Vec3;
   readonly map?: { readonly keyframes: number; readonly loops: number };
 }
@@ -69,7 +69,7 @@ export class OfflineEstimator {
     if (fix && quality === 'measured') slam?.update(odometry, fix, pose, MAP_CAPACITY);
     else slam?.doubt(quality === 'bridged' ? 'bridged' : 'broken');
     this.entries.push({ time, pose, quality, anchored: slam?.place(pose) });
-    if (samples.length > 0) this.gravity = estimate?.state.gravity;
+    if (estimate && fusion.hasImuAt(time)) this.gravity = estimate.state.gravity;
   }
 
   finish(): Trajectory {

@@ -48,8 +48,8 @@ const ODOMETRY_NOISE = 2e-4;
 const FULL_SUPPORT = 200;
 /** The same for the drift, per root of the view's change (radians, or distance over depth). */
 const ODOMETRY_DRIFT = 1e-3;
-/** A measurement contradicts the IMU if it is this improbable, and also off by more than a slight timing error explains. */
-const CONTRADICTION = { surprise: 100, shareOfDepth: 0.004, radians: 0.02 };
+/** A measurement contradicts the IMU if it is this improbable, and also off by more than blur or a slight timing error explains. */
+const CONTRADICTION = { surprise: 100, metres: 0.01, shareOfDepth: 0.004, radians: 0.02 };
 
 /** Stands in where there is no IMU: the filter then sees one endless gap, and follows the camera. */
 const NO_IMU: MountedImu = { imuFromCamera: IDENTITY, gyroNoise: 0, gyroWalk: 0, accelNoise: 0, accelWalk: 0 };
@@ -62,7 +62,8 @@ const poseNoise = (radians: number, { depth }: OdometryFix): PoseNoise => ({
 function contradicts({ residual, surprise }: Innovation, { depth }: OdometryFix): boolean {
   const [shift, turn] = [Math.hypot(...residual.slice(0, 3)), Math.hypot(...residual.slice(3))];
   return (
-    surprise > CONTRADICTION.surprise && (shift > CONTRADICTION.shareOfDepth * depth || turn > CONTRADICTION.radians)
+    surprise > CONTRADICTION.surprise &&
+    (shift > Math.max(CONTRADICTION.metres, CONTRADICTION.shareOfDepth * depth) || turn > CONTRADICTION.radians)
   );
 }
 

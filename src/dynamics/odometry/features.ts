@@ -79,5 +79,6 @@ export function findMatch(
   maxDisparity: number,
 ): StereoMatch | undefined {
   const disparity = vision.searchDisparity(pixel, -PAST_INFINITY - camera.doffs, maxDisparity);
-  return disparity === undefined ? undefined : refineMatch(vision, camera, pixel, disparity);
+  const match = disparity === undefined ? undefined : refineMatch(vision, camera, pixel, disparity);
+  return match && match.disparity + camera.doffs >= -PAST_INFINITY ? match : undefined;
 }

@@ -3,7 +3,6 @@ import { solveSymmetric } from '../../geometry/linear.ts';
 import type { Random } from '../../geometry/random.ts';
 import { clamp, median } from '../../geometry/statistics.ts';
 import type { Transform } from '../../geometry/transform.ts';
-import { zeros } from '../matrix.ts';
 import { Equations, movePose, reprojectionError, type ScenePoint, type Sighting, viewpoint } from './projection.ts';
 
 /** A known point, seen in the image whose pose is sought. */
@@ -19,34 +18,34 @@ export interface Located<M extends Match> {
 }
 
 const SAMPLE_SIZE = 3;
+/** Trust counts only if this many points have it. Any three points fit some pose, and must not outvote the rest. */
+const MIN_PARTY = 10;
 const [MIN_SAMPLES, MAX_SAMPLES] = [15, 200];
 /** The accepted chance that no sample was free of outliers. */
 const MISS_CHANCE = 0.001;
+/** Makes a pose that fits one group of points exactly beat a compromise between two groups. */
+const SHARPNESS = 3;
+/** An error of this many times the median marks an outlier, even within the limit. */
+const OUTLIER_FACTOR = 6;
 const MAX_STEPS = 8;
 /** Metres and radians. */
-const SETTLED = 1e-6;
+const SETTLED = 1e-5;
 /** Pixels: about the noise of an aligned template. */
 const MIN_TOLERANCE = 0.1;
 
 const equations = new Equations();
+const [normal, gradient] = [new Float64Array(36), new Float64Array(6)];
 
 /** Gauss-Newton on the reprojection error. Undefined if the matches do not fix a pose. */
 function fit(camera: RectifiedCamera, matches: Match[], start: Transform, tolerance: number): Transform | undefined {
-  const { byPose, residual } = equations;
   let pose = start;
   for (let iteration = 0; iteration < MAX_STEPS; iteration++) {
     const view = viewpoint(camera, pose);
-    const [normal, gradient] = [zeros(36), zeros(6)];
+    normal.fill(0);
+    gradient.fill(0);
     for (const match of matches) {
       equations.linearise(view, match.point, match);
-      const weight = equations.weight(tolerance);
-      for (let row = 0; row < equations.rows; row++) {
-        for (let i = 0; i < 6; i++) {
-          const weighted = weight * byPose[6 * row + i];
-          gradient[i] += weighted * residual[row];
-          for (let j = 0; j <= i; j++) normal[6 * i + j] += weighted * byPose[6 * row + j];
-        }
-      }
+      if (equations.rows > 0) equations.addToPose(equations.weight(tolerance), normal, gradient, 0);
     }
     const step = solveSymmetric(normal, gradient);
     if (!step?.every(Number.isFinite)) return undefined;
@@ -69,17 +68,19 @@ function consensus(
   limit: number,
   random: Random,
 ): Transform {
-  const allTrust = matches.reduce((sum, match) => sum + match.trust, 0);
+  const cap = matches.map(({ trust }) => trust).sort((a, b) => b - a)[Math.min(MIN_PARTY, matches.length) - 1];
+  const trusts = matches.map(({ trust }) => Math.min(trust, cap));
+  const allTrust = trusts.reduce((sum, trust) => sum + trust, 0);
   const support = (pose: Transform): number =>
     errorsAt(camera, matches, pose).reduce(
-      (sum, error, n) => sum + matches[n].trust * Math.max(0, 1 - error / limit),
+      (sum, error, n) => sum + trusts[n] * Math.max(0, 1 - error / limit) ** SHARPNESS,
       0,
     );
   function draw(): Match {
     let rest = random.uniform(0, allTrust);
-    for (const match of matches) {
-      rest -= match.trust;
-      if (rest < 0) return match;
+    for (const [n, trust] of trusts.entries()) {
+      rest -= trust;
+      if (rest < 0) return matches[n];
     }
     return matches[0];
   }
@@ -93,7 +94,7 @@ function consensus(
   return best.pose;
 }
 
-/** Polishes a pose that is nearly right. Inliers are the matches within `limit` pixels. */
+/** Polishes a pose that is nearly right. Inliers lie within `limit` pixels, or down to a third of it in a sharp image. */
 export function refinePose<M extends Match>(
   camera: RectifiedCamera,
   matches: M[],
@@ -114,7 +115,8 @@ export function refinePose<M extends Match>(
   }
   if (!pose) return undefined;
   const errors = errorsAt(camera, matches, pose);
-  return { pose, inliers: matches.filter((_, n) => errors[n] < limit) };
+  const strict = clamp(OUTLIER_FACTOR * median(errors.filter((error) => error < limit)), limit / 3, limit);
+  return { pose, inliers: matches.filter((_, n) => errors[n] < strict) };
 }
 
 /** The camera's pose from matches of which many may be wrong. `guess` need only be within some 30°. */

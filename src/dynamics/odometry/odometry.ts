@@ -185,7 +185,9 @@ export class Odometry {
     const keyframe = { pose: this.last?.odometryFromCamera ?? IDENTITY };
     this.vision.loadRight(shrink(toGrey(input.right), this.reduction));
     const tracks = this.findTracks(keyframe, []);
-    if (tracks.length < MIN_FEATURES_TO_START) return undefined;
+    // Points at or past infinity measure no distance. Swapped cameras show little else.
+    const inFront = tracks.filter(({ point }) => point.inverseDepth > 0).length;
+    if (inFront < Math.max(MIN_FEATURES_TO_START, tracks.length / 2)) return undefined;
     this.tracks = tracks;
     this.keyframe = keyframe;
     // The first keyframe stays out of the window: it fixes the frame.

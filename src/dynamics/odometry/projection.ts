@@ -100,6 +100,7 @@ export function expectedShape(view: Viewpoint, point: ScenePoint): Shape {
 
 /** One sighting's equations: a row each for x, y and, if it was measured, the disparity. Reused to spare the heap. */
 export class Equations {
+  /** Rows past this are zero. */
   rows = 0;
   /** Measured less expected. */
   readonly residual = new Float64Array(3);
@@ -124,6 +125,7 @@ export class Equations {
     byPosition[2] = (-zoom * p[0]) / p[2];
     byPosition[5] = (-zoom * p[1]) / p[2];
     byPosition[8] = -parallax / p[2];
+    for (let at = 6 * this.rows; at < byPose.length; at++) byPose[at] = 0;
     for (let row = 0; row < this.rows; row++) {
       for (let axis = 0; axis < 3; axis++) {
         const next = (axis + 1) % 3;
@@ -139,7 +141,7 @@ export class Equations {
     const { byPoint, byPosition: d } = this;
     const m = view.cameraFromWorld;
     const offset = subtract(point.origin, view.centre);
-    byPoint.fill(0);
+    for (let at = 0; at < byPoint.length; at++) byPoint[at] = 0;
     for (let row = 0; row < this.rows; row++) {
       for (let axis = 0; axis < 3; axis++) {
         const inWorld = d[3 * row] * m[axis] + d[3 * row + 1] * m[3 + axis] + d[3 * row + 2] * m[6 + axis];
@@ -148,7 +150,18 @@ export class Equations {
         byPoint[3 * row + 2] += inWorld * offset[axis];
       }
     }
-    byPoint[8] += d[0] * view.camera.baseline;
+    if (this.rows === 3) byPoint[8] += d[0] * view.camera.baseline;
+  }
+
+  /** Adds to the lower triangle of the normal equations of a pose whose unknowns begin at `at`. */
+  addToPose(weight: number, normal: Float64Array, gradient: Float64Array, at: number): void {
+    const { byPose: d, residual } = this;
+    for (let i = 0; i < 6; i++) {
+      const row = (at + i) * gradient.length + at;
+      gradient[at + i] += weight * (d[i] * residual[0] + d[6 + i] * residual[1] + d[12 + i] * residual[2]);
+      for (let j = 0; j <= i; j++)
+        normal[row + j] += weight * (d[i] * d[j] + d[6 + i] * d[6 + j] + d[12 + i] * d[12 + j]);
+    }
   }
 
   /** The Cauchy weight: a residual of `tolerance` pixels counts half. */

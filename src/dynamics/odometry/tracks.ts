@@ -36,7 +36,7 @@ const FULL_TRUST_AGE = 30;
 /** A template stretched or shrunk by more has too little in common with what is seen. */
 const MAX_STRETCH = 2;
 /** The wide search is the costly one, and this many tracks are plenty for a first pose. */
-const SCOUTS = 100;
+const SCOUTS = 80;
 
 export const trustAt = (age: number): number => Math.min(age + 1, FULL_TRUST_AGE);
 
@@ -98,8 +98,9 @@ export class Tracker {
     const alignAt = (pixel?: Vec2): Placement | undefined =>
       pixel && !isOverstretched(shape) ? this.vision.align(point.template, { pixel, shape }) : undefined;
     const direct = level === NARROW_SEARCH ? alignAt(expected) : undefined;
+    // Following knows no turn about the optical axis, so where it fails the guess itself gets a chance.
     const followed = direct ? undefined : this.vision.follow(track.pixel, expected, level);
-    const aligned = direct ?? alignAt(followed);
+    const aligned = direct ?? alignAt(followed ?? (level === WIDE_SEARCH ? expected : undefined));
     const pixel = aligned?.pixel ?? followed;
     if (!pixel) return undefined;
     const age = track.age + 1;

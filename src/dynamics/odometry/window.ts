@@ -25,7 +25,7 @@ export interface ObservedPoint extends ScenePoint {
   readonly observations: Observation[];
 }
 
-const ITERATIONS = 3;
+const ITERATIONS = 2;
 /** Pixels of error at which an observation counts half. */
 const TOLERANCE = 0.5;
 /** Holds a keyframe that shares too few points with the others: pixels² per metre² and per radian². */
@@ -46,6 +46,14 @@ interface Elimination {
 
 const equations = new Equations();
 
+function addPoint(weight: number, block: number[], gradient: number[]): void {
+  const { byPoint: d, residual } = equations;
+  for (let i = 0; i < 3; i++) {
+    gradient[i] += weight * (d[i] * residual[0] + d[3 + i] * residual[1] + d[6 + i] * residual[2]);
+    for (let j = 0; j < 3; j++) block[3 * i + j] += weight * (d[i] * d[j] + d[3 + i] * d[3 + j] + d[6 + i] * d[6 + j]);
+  }
+}
+
 /** The normal equations of the poses in the window and, last, the camera's `doffs`, with the points eliminated one by one. */
 class ReducedSystem {
   readonly normal: Float64Array;
@@ -64,21 +72,16 @@ class ReducedSystem {
   }
 
   add(point: ObservedPoint): Elimination | undefined {
-    const { byPoint, residual } = equations;
     const [block, gradient, coupling] = [zeros(9), zeros(3), zeros(3 * this.size)];
     for (const observation of point.observations) {
       const view = this.viewOf(observation.keyframe);
       equations.linearise(view, point, observation);
+      if (equations.rows === 0) continue;
       equations.linearisePoint(view, point);
       const weight = equations.weight(TOLERANCE);
       const slot = this.window.indexOf(observation.keyframe);
-      for (let row = 0; row < equations.rows; row++) {
-        for (let i = 0; i < 3; i++) {
-          gradient[i] += weight * byPoint[3 * row + i] * residual[row];
-          for (let j = 0; j < 3; j++) block[3 * i + j] += weight * byPoint[3 * row + i] * byPoint[3 * row + j];
-        }
-        if (slot >= 0) this.addPoseRow(6 * slot, row, weight, coupling);
-      }
+      addPoint(weight, block, gradient);
+      if (slot >= 0) this.addPose(6 * slot, weight, coupling);
       if (equations.rows === 3) this.addDoffsRow(6 * slot, weight, coupling);
     }
     const inverse = invertSymmetric3(block);
@@ -96,13 +99,13 @@ class ReducedSystem {
     return view;
   }
 
-  private addPoseRow(at: number, row: number, weight: number, coupling: number[]): void {
-    const { byPose, byPoint, residual } = equations;
+  private addPose(at: number, weight: number, coupling: number[]): void {
+    const { byPose: d, byPoint } = equations;
+    equations.addToPose(weight, this.normal, this.gradient, at);
     for (let i = 0; i < 6; i++) {
-      const weighted = weight * byPose[6 * row + i];
-      this.gradient[at + i] += weighted * residual[row];
-      for (let j = 0; j <= i; j++) this.normal[(at + i) * this.size + at + j] += weighted * byPose[6 * row + j];
-      for (let j = 0; j < 3; j++) coupling[3 * (at + i) + j] += weighted * byPoint[3 * row + j];
+      for (let j = 0; j < 3; j++)
+        coupling[3 * (at + i) + j] +=
+          weight * (d[i] * byPoint[j] + d[6 + i] * byPoint[3 + j] + d[12 + i] * byPoint[6 + j]);
     }
   }
 
@@ -117,20 +120,21 @@ class ReducedSystem {
 
   private eliminate(elimination: Elimination): Elimination {
     const { inverse, gradient, coupling: c } = elimination;
-    for (let i = 0; i < this.size; i++) {
-      for (let k = 0; k < 3; k++) {
-        const factor = c[3 * i] * inverse[k] + c[3 * i + 1] * inverse[3 + k] + c[3 * i + 2] * inverse[6 + k];
-        if (factor === 0) continue;
-        this.gradient[i] -= factor * gradient[k];
-        for (let j = 0; j <= i; j++) this.normal[i * this.size + j] -= factor * c[3 * j + k];
-      }
+    const { size, normal } = this;
+    for (let i = 0; i < size; i++) {
+      const x = c[3 * i] * inverse[0] + c[3 * i + 1] * inverse[3] + c[3 * i + 2] * inverse[6];
+      const y = c[3 * i] * inverse[1] + c[3 * i + 1] * inverse[4] + c[3 * i + 2] * inverse[7];
+      const z = c[3 * i] * inverse[2] + c[3 * i + 1] * inverse[5] + c[3 * i + 2] * inverse[8];
+      if (x === 0 && y === 0 && z === 0) continue;
+      this.gradient[i] -= x * gradient[0] + y * gradient[1] + z * gradient[2];
+      for (let j = 0; j <= i; j++) normal[i * size + j] -= x * c[3 * j] + y * c[3 * j + 1] + z * c[3 * j + 2];
     }
     return elimination;
   }
 }
 
 function substituteBack({ point, inverse, gradient, coupling }: Elimination, step: Float64Array): void {
-  for (let at = 0; at < coupling.length; at++) gradient[at % 3] -= coupling[at] * step[Math.floor(at / 3)];
+  for (let i = 0; i < step.length; i++) for (let j = 0; j < 3; j++) gradient[j] -= coupling[3 * i + j] * step[i];
   movePoint(
     point,
     [0, 3, 6].map(

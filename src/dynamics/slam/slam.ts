@@ -1,6 +1,6 @@
-import { rotationAngle } from '../../geometry/rotation.ts';
+import { rotate } from '../../geometry/rotation.ts';
 import { compose, IDENTITY, invert, type Transform } from '../../geometry/transform.ts';
-import { norm } from '../../geometry/vector.ts';
+import { angleBetween, norm, type Vec3 } from '../../geometry/vector.ts';
 import type { PoseNoise } from '../inertial/filter.ts';
 import { resemblanceTo } from '../odometry/descriptors.ts';
 import type { Odometry, OdometryFix } from '../odometry/odometry.ts';
@@ -19,7 +19,8 @@ export interface SlamMap {
 
 export const emptyMap = (): SlamMap => ({ poses: [], places: [], edges: [] });
 
-// Distances between views are in radians: the angle turned, plus the distance moved over the scene's depth.
+// Distances between views are in radians: the angle between the optical axes, plus the distance moved over the
+// scene's depth. A turn about the optical axis does not count, since it shows the same place.
 const KEYFRAME_SPACING = 0.3;
 const SEARCH_SPACING = 0.1;
 /** Further from a keyframe than this, a match with it is too weak to correct anything. */
@@ -37,8 +38,10 @@ export type Doubt = keyof typeof SLACK;
 /** The χ² of six unknowns that chance exceeds once in 10,000. A costlier loop joins places that only look alike. */
 const MAX_LOOP_COST = 28;
 
+const FORWARD: Vec3 = [0, 0, 1];
+
 const viewDistance = ({ translation, rotation }: Transform, depth: number): number =>
-  norm(translation) / depth + rotationAngle(rotation);
+  norm(translation) / depth + angleBetween(rotate(rotation, FORWARD), FORWARD);
 
 function edgeNoise(length: number, depth: number): PoseNoise {
   const rotation = EDGE_NOISE * Math.sqrt(Math.max(length, MIN_EDGE_LENGTH));

@@ -7,7 +7,7 @@ import { mix, Plane } from './plane';
 const UNKNOWNS = 6;
 const MAX_STEPS = 12;
 /** Pixels, squared. */
-const SETTLED: f32 = 0.01 * 0.01;
+const SETTLED: f32 = 0.02 * 0.02;
 /** Holds the shape near the given one where the texture does not fix it: (grey levels per unit of shape)². */
 const SHAPE_PRIOR: f32 = 20000;
 

@@ -35,15 +35,30 @@ export function cut(plane: Plane, x: f32, y: f32, side: i32, into: usize): void 
   }
 }
 
+/** Like `removeMean`, it adds up a row of the patch in pairs first: one long chain of additions would stall. */
 export function dot(a: usize, b: usize): f32 {
   let sum = f32x4.splat(0);
-  for (let at = 0; at < AREA_BYTES; at += 16) sum = f32x4.add(sum, f32x4.mul(v128.load(a + at), v128.load(b + at)));
+  for (let at = 0; at < AREA_BYTES; at += 64) {
+    const near = f32x4.add(
+      f32x4.mul(v128.load(a + at), v128.load(b + at)),
+      f32x4.mul(v128.load(a + at, 16), v128.load(b + at, 16)),
+    );
+    const far = f32x4.add(
+      f32x4.mul(v128.load(a + at, 32), v128.load(b + at, 32)),
+      f32x4.mul(v128.load(a + at, 48), v128.load(b + at, 48)),
+    );
+    sum = f32x4.add(sum, f32x4.add(near, far));
+  }
   return sumLanes(sum);
 }
 
 export function removeMean(patch: usize): void {
   let sum = f32x4.splat(0);
-  for (let at = 0; at < AREA_BYTES; at += 16) sum = f32x4.add(sum, v128.load(patch + at));
+  for (let at = patch; at < patch + AREA_BYTES; at += 64) {
+    const near = f32x4.add(v128.load(at), v128.load(at, 16));
+    const far = f32x4.add(v128.load(at, 32), v128.load(at, 48));
+    sum = f32x4.add(sum, f32x4.add(near, far));
+  }
   const mean = f32x4.splat(sumLanes(sum) / f32(SIDE * SIDE));
   for (let at = 0; at < AREA_BYTES; at += 16) v128.store(patch + at, f32x4.sub(v128.load(patch + at), mean));
 }

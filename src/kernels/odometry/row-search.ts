@@ -1,8 +1,10 @@
 // biome-ignore-all lint/style/useImportType: AssemblyScript has no `import type`
 import { Plane } from './plane';
 
-const RADIUS = 5;
-const SIDE = 2 * RADIUS + 1;
+/** The window has 7 by 7 samples. The image is smooth, so every second pixel will do. */
+const SIDE = 7;
+const SPACING = 2;
+const RADIUS = (SPACING * (SIDE - 1)) / 2;
 const AREA: f32 = f32(SIDE * SIDE);
 /** The runner-up must differ from a perfect match this many times more than the best. */
 const UNIQUENESS: f32 = 1.6;
@@ -16,7 +18,7 @@ function takeWindow(plane: Plane, x: i32, y: i32): void {
   let sum: f32 = 0;
   let squares: f32 = 0;
   for (let i = 0; i < SIDE * SIDE; i++) {
-    const value = load<f32>(plane.at(x - RADIUS + (i % SIDE), y - RADIUS + i / SIDE));
+    const value = load<f32>(plane.at(x - RADIUS + SPACING * (i % SIDE), y - RADIUS + SPACING * (i / SIDE)));
     store<f32>(window + 4 * i, value);
     sum += value;
     squares += value * value;
@@ -31,9 +33,9 @@ function correlate(plane: Plane, x: i32, y: i32): v128 {
   let squares = sum;
   let products = sum;
   for (let row = 0; row < SIDE; row++) {
-    const start = plane.at(x - RADIUS, y - RADIUS + row);
+    const start = plane.at(x - RADIUS, y - RADIUS + SPACING * row);
     for (let column = 0; column < SIDE; column++) {
-      const values = v128.load(start + 4 * column);
+      const values = v128.load(start + 4 * SPACING * column);
       sum = f32x4.add(sum, values);
       squares = f32x4.add(squares, f32x4.mul(values, values));
       products = f32x4.add(products, f32x4.mul(values, v128.load32_splat(window + 4 * (row * SIDE + column))));
