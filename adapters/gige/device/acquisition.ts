@@ -1,0 +1,138 @@
+import type { Gateway } from '../../../src/gateway/gateway.ts';
+import { GvcpError, Status } from '../../../src/gigevision/gvcp.ts';
+import { chunkOverhead } from '../../../src/gigevision/gvsp.ts';
+import { PixelFormat, rowBytes } from '../../../src/gigevision/pixels.ts';
+import type { DepthFrame, Frame } from '../../../src/pipeline/frame.ts';
+import { DOWNSCALE } from '../../../src/stereo/types.ts';
+import type { StreamChannel } from './channel.ts';
+import { CHUNK_BYTES, CHUNK_ID, encodeChunk } from './chunk.ts';
+import {
+  COMPONENT_NAMES,
+  COMPONENTS,
+  type Component,
+  depthPicture,
+  depthView,
+  intensityPicture,
+  isIntensity,
+  type Picture,
+  type View,
+} from './components.ts';
+import type { Outgoing } from './sender.ts';
+
+export const ALTERNATE_FILTERS = ['Off', 'OnlyHigh', 'OnlyLow'] as const;
+export const MULTI_PART_MODES = ['SingleComponent', 'SynchronizedComponents'] as const;
+
+/** What the client has chosen to receive, and the flow of those images from the pipeline to the stream channel. */
+export class Acquisition {
+  selected: Component = 'Intensity';
+  inColour = false;
+  withChunks = false;
+  filter: (typeof ALTERNATE_FILTERS)[number] = 'Off';
+  multiPartMode: (typeof MULTI_PART_MODES)[number] = 'SingleComponent';
+  enabled: readonly Component[] = ['Intensity'];
+  private running = false;
+  private subscriptions: (() => void)[] = [];
+  /** Frames whose intensity images have had their turn. */
+  private readonly offered = new WeakSet<Frame>();
+
+  constructor(
+    private readonly gateway: Gateway,
+    private readonly channel: StreamChannel,
+  ) {}
+
+  get hasColour(): boolean {
+    return this.gateway.camera.newest?.colour !== undefined;
+  }
+
+  /** A component's next image. While the sensor is unavailable, it has no size. */
+  view(component = this.selected, factor = DOWNSCALE[this.gateway.depth.settings.quality]): View {
+    const frame = this.gateway.camera.newest;
+    if (!frame) return { component, format: COMPONENTS[component].format, width: 0, height: 0 };
+    return isIntensity(component)
+      ? intensityPicture(component, frame, this.inColour)
+      : depthView(component, frame, factor);
+  }
+
+  /** Depth counts at Full quality, since the quality may change after the client has made its buffers. */
+  payloadSize(): number {
+    const views = this.enabled.map((component) => this.view(component, DOWNSCALE.Full));
+    const sizes = views.map(({ format, width, height }) => rowBytes(PixelFormat[format], width) * height);
+    const together = this.multiPartMode === 'SynchronizedComponents';
+    const images = together ? sizes.reduce((sum, size) => sum + size, 0) : Math.max(0, ...sizes);
+    return images + (this.withChunks ? chunkOverhead(CHUNK_BYTES) : 0);
+  }
+
+  enable(on: boolean): void {
+    this.enabled = COMPONENT_NAMES.filter((each) => (each === this.selected ? on : this.enabled.includes(each)));
+    this.subscribe();
+  }
+
+  start(): void {
+    const { newest, fault } = this.gateway.camera;
+    if (!newest) throw new GvcpError(Status.busy, `sensor unavailable: ${fault ?? 'it is starting'}`);
+    this.running = true;
+    this.subscribe();
+  }
+
+  stop(): void {
+    this.running = false;
+    this.subscribe();
+  }
+
+  private subscribe(): void {
+    const { camera, depth } = this.gateway;
+    const earlier = this.subscriptions;
+    this.subscriptions = [];
+    if (this.running && this.enabled.some(isIntensity))
+      this.subscriptions.push(camera.subscribe((frame) => this.onFrame(frame)));
+    if (this.running && !this.enabled.every(isIntensity))
+      this.subscriptions.push(depth.subscribe((result) => this.onDepth(result)));
+    for (const end of earlier) end();
+  }
+
+  private get synchronised(): boolean {
+    return this.multiPartMode === 'SynchronizedComponents';
+  }
+
+  private onFrame(frame: Frame): void {
+    const waitsForDepth = this.synchronised && !this.enabled.every(isIntensity);
+    if (!waitsForDepth) this.send(frame, this.offer(frame));
+  }
+
+  /** The pair that was matched is always offered, even if the frame rate had passed over it. */
+  private onDepth({ frame, depth }: DepthFrame): void {
+    const depths = this.enabled.filter((each) => !isIntensity(each)).map((each) => depthPicture(each, depth));
+    this.send(frame, [...(this.synchronised ? this.intensities(frame) : this.offer(frame)), ...depths]);
+  }
+
+  private offer(frame: Frame): Picture[] {
+    const filtered = this.filter !== 'Off' && frame.lit !== (this.filter === 'OnlyHigh');
+    if (filtered || this.offered.has(frame)) return [];
+    this.offered.add(frame);
+    return this.intensities(frame);
+  }
+
+  private intensities(frame: Frame): Picture[] {
+    return this.enabled.filter(isIntensity).map((each) => intensityPicture(each, frame, this.inColour));
+  }
+
+  private send(frame: Frame, pictures: Picture[]): void {
+    if (pictures.length === 0) return;
+    const multiPart = this.synchronised && this.channel.multiPart;
+    const groups = multiPart ? [pictures] : pictures.map((picture) => [picture]);
+    this.channel.send(groups.map((group) => this.toBlock(frame, group, multiPart)));
+  }
+
+  private toBlock(frame: Frame, pictures: Picture[], multiPart: boolean): Outgoing {
+    const { clock, lines } = this.gateway;
+    return {
+      timestamp: clock.toWall(frame.time),
+      multiPart,
+      parts: pictures.map(({ component, format, width, height, pixels }) => {
+        const { id, partType } = COMPONENTS[component];
+        return { type: partType, purpose: id, pixelFormat: PixelFormat[format], width, height, pixels };
+      }),
+      chunk: this.withChunks ? { id: CHUNK_ID, data: encodeChunk(frame, pictures, lines) } : undefined,
+    };
+  }
+}

@@ -1,0 +1,64 @@
+// The five kinds of image that a client can enable, in the rc_visard's encodings.
+import { downscaleCamera, type RectifiedCamera } from '../../../src/geometry/camera.ts';
+import { PartType } from '../../../src/gigevision/gvsp.ts';
+import type { PixelFormatName } from '../../../src/gigevision/pixels.ts';
+import type { Frame } from '../../../src/pipeline/frame.ts';
+import type { DepthMap } from '../../../src/stereo/types.ts';
+import type { Pixels } from './sender.ts';
+
+/** Clients store the ids, so they never change. */
+export const COMPONENTS = {
+  Intensity: { id: 1, partType: PartType.image, format: 'Mono8' },
+  IntensityCombined: { id: 2, partType: PartType.image, format: 'Mono8' },
+  Disparity: { id: 3, partType: PartType.range, format: 'Coord3D_C16' },
+  Confidence: { id: 4, partType: PartType.confidence, format: 'Confidence8' },
+  Error: { id: 5, partType: PartType.image, format: 'Error8' },
+} as const;
+
+export type Component = keyof typeof COMPONENTS;
+
+export const COMPONENT_NAMES = Object.keys(COMPONENTS) as Component[];
+
+export const isIntensity = (component: Component): boolean => component.startsWith('Intensity');
+
+/** A component's image, without its pixels. */
+export interface View {
+  readonly component: Component;
+  readonly format: PixelFormatName;
+  readonly width: number;
+  readonly height: number;
+  /** At this image's size. Undefined without a calibration. */
+  readonly camera?: RectifiedCamera;
+}
+
+export interface Picture extends View {
+  readonly pixels: Pixels;
+}
+
+export function intensityPicture(component: Component, frame: Frame, inColour: boolean): Picture {
+  const sides = component === 'IntensityCombined' ? (['left', 'right'] as const) : (['left'] as const);
+  const { colour, camera, left } = frame;
+  const common = { component, camera, height: sides.length * left.height };
+  if (inColour && colour)
+    return {
+      ...common,
+      format: 'YCbCr411_8',
+      width: left.width & ~3,
+      pixels: { colour: sides.map((side) => colour[side]) },
+    };
+  return { ...common, format: 'Mono8', width: left.width, pixels: { bytes: sides.map((side) => frame[side].data) } };
+}
+
+export function depthPicture(component: Component, depth: DepthMap): Picture {
+  const { width, height, camera, disparity } = depth;
+  const bytes = [component === 'Confidence' ? depth.confidence : depth.error];
+  const pixels = component === 'Disparity' ? { disparity, doffs: camera.doffs } : { bytes };
+  return { component, format: COMPONENTS[component].format, width, height, camera, pixels };
+}
+
+/** What matching a frame like this one will give, when each depth pixel covers `factor` by `factor` of its own. */
+export function depthView(component: Component, { left, camera }: Frame, factor: number): View {
+  const [width, height] = [left.width, left.height].map((size) => Math.ceil(size / factor));
+  const { format } = COMPONENTS[component];
+  return { component, format, width, height, camera: camera && downscaleCamera(camera, factor) };
+}

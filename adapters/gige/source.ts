@@ -1,0 +1,18 @@
+import { readDocument } from '../../src/calibration/files/document.ts';
+import { faultsOf, resolveFiles } from '../../src/sources/settings.ts';
+import { defineSource } from '../../src/sources/source.ts';
+import { GigeSource } from './client/gige-source.ts';
+import { conflicts, settings } from './client/settings.ts';
+
+export default defineSource({
+  type: 'gige',
+  description: 'Two GigE Vision cameras, an rc_visard, or another stereogate',
+  settings,
+
+  async check(all, path) {
+    const readFiles = (): unknown => resolveFiles(all.calibration ?? [], path).map(readDocument);
+    return [...conflicts(all), ...(await faultsOf('calibration', readFiles))];
+  },
+
+  create: (all, context) => new GigeSource(all, context),
+});
