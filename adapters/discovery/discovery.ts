@@ -1,0 +1,33 @@
+import type { Gateway } from '../../src/gateway/gateway.ts';
+import type { Adapter, Link } from '../../src/gateway/interfaces/adapter.ts';
+import { answerDiscoveries, identityOf } from '../../src/gateway/interfaces/broadcasts.ts';
+import { GVCP_PORT } from '../../src/gigevision/gvcp.ts';
+import { listenForReset } from './reset.ts';
+
+export class Discovery implements Adapter {
+  private readonly closers: (() => Promise<void>)[] = [];
+
+  constructor(
+    private readonly settings: { readonly mdns: boolean; readonly reset: boolean },
+    private readonly link: Link,
+  ) {}
+
+  async start(gateway: Gateway): Promise<void> {
+    const { link, closers } = this;
+    const identity = identityOf(gateway.config);
+    // A GigE Vision device answers for itself, and the cell must not be listed twice.
+    closers.push(await answerDiscoveries(link, identity, () => gateway.config.interfaces.gige?.port !== GVCP_PORT));
+    link.listening(`gvcp://${identity.address}:${GVCP_PORT}`);
+    if (this.settings.reset) closers.push(await listenForReset(link, gateway, identity));
+    if (this.settings.mdns) {
+      const { Responder } = await import('./mdns.ts');
+      const responder = new Responder(link, gateway, identity);
+      closers.push(() => responder.stop());
+      await responder.start();
+    }
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.closers.splice(0).map((close) => close()));
+  }
+}
