@@ -15,8 +15,8 @@ export default defineAdapter({
   description: 'The KUKA Ethernet KRL bridge: every service, parameter and job as XML telegrams.',
   settings,
   create: ({ port, entities }, link) =>
-    dialogueAdapter(link, port, async () => {
+    dialogueAdapter(link, port, async (gateway) => {
       const { Bridge } = await import('./bridge.ts');
-      return (gateway, client) => new Bridge(gateway, `${link.name} ${client}`, entities);
+      return (client) => new Bridge(gateway, `${link.name} ${client}`, entities);
     }),
 });

@@ -9,11 +9,11 @@ import type { ReturnCode } from '../../src/gateway/schema/shapes.ts';
 import { readArguments } from './arguments.ts';
 import { TelegramFramer } from './framer.ts';
 import { callJob, JOB_NODE, JOB_SERVICE, jobService } from './job-service.ts';
-import { BridgeCode, MAX_REQUEST_BYTES } from './limits.ts';
+import { BridgeCode, MAX_REQUEST_BYTES, MAX_REQUEST_NODES } from './limits.ts';
 import { describeParameters, groupOf, parameterReplyShape, readChanges } from './parameters.ts';
 import { type Reply, writeReply } from './reply.ts';
 import { adviceForLess, keepBest } from './shorten.ts';
-import { childOf, type Element, merge, parseTelegram } from './telegram.ts';
+import { childOf, countNodes, type Element, merge, parseTelegram } from './telegram.ts';
 
 const END_OF_REQUEST = 'end_of_request';
 const SUCCESS: ReturnCode = { value: 0, message: '' };
@@ -22,7 +22,7 @@ const SUCCESS: ReturnCode = { value: 0, message: '' };
 export class Bridge implements Dialogue<string> {
   readonly framer = new TelegramFramer();
   private earlier: Element[] = [];
-  private earlierBytes = 0;
+  private size = { bytes: 0, nodes: 0 };
 
   constructor(
     private readonly gateway: Gateway,
@@ -49,9 +49,11 @@ export class Bridge implements Dialogue<string> {
 
   /** The whole request, once this telegram is its last. */
   private collect(xml: string): Element | undefined {
-    this.earlierBytes += Buffer.byteLength(xml);
-    if (this.earlierBytes > MAX_REQUEST_BYTES) {
-      throw new InputError(`the telegrams of a request may have ${MAX_REQUEST_BYTES} bytes together`);
+    this.size = { bytes: this.size.bytes + Buffer.byteLength(xml), nodes: this.size.nodes + countNodes(xml) };
+    if (this.size.bytes > MAX_REQUEST_BYTES || this.size.nodes > MAX_REQUEST_NODES) {
+      throw new InputError(
+        `a request may have ${MAX_REQUEST_BYTES} bytes, and ${MAX_REQUEST_NODES} elements and attributes`,
+      );
     }
     const telegram = parseTelegram(xml);
     this.earlier.push(telegram);
@@ -59,7 +61,7 @@ export class Bridge implements Dialogue<string> {
   }
 
   private forget(): Element[] {
-    this.earlierBytes = 0;
+    this.size = { bytes: 0, nodes: 0 };
     return this.earlier.splice(0);
   }
 

@@ -4,7 +4,7 @@ import { isBlank } from '../../src/config/validate.ts';
 import { fixedNotation, plainAscii } from '../../src/gateway/robot/text.ts';
 import { fromPose, joinCodes, type Pose, type ReturnCode, returnCode } from '../../src/gateway/schema/shapes.ts';
 import { encodePose } from '../../src/geometry/pose-format.ts';
-import { BridgeCode, MAX_TELEGRAM_BYTES, MAX_TEXT_LENGTH, MAX_VALUES_PER_PATH } from './limits.ts';
+import { BridgeCode, MAX_MESSAGE_LENGTH, MAX_TELEGRAM_BYTES, MAX_TEXT_LENGTH, MAX_VALUES_PER_PATH } from './limits.ts';
 import { FRAME_FIELDS, KRL_TYPES, KUKA_FORMAT, LIST_ITEM, membersOf } from './paths.ts';
 
 const ENTITIES: Readonly<Record<string, string>> = { '<': '&lt;', '>': '&gt;', '&': '&amp;', '"': '&quot;' };
@@ -44,6 +44,7 @@ class Writer {
   write(field: Field, value: unknown, path: readonly string[]): string {
     const name = path[path.length - 1];
     if (field.kind === 'list') return element(name, this.list(field.item, value as unknown[], [...path, LIST_ITEM]));
+    if (path.join('/') === 'res/message') return element(name, this.plain(value, name).slice(0, MAX_MESSAGE_LENGTH));
     if (field.kind !== 'object') return field.kind in KRL_TYPES ? element(name, this.plain(value, name)) : '';
     if (field.pose) return frame(value as Pose, path);
     const given = value as Record<string, unknown>;

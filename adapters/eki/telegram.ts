@@ -28,6 +28,9 @@ const parser = new XMLParser({
 
 const ENTITIES: Readonly<Record<string, string>> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
 
+/** At least the number of elements and attributes, found without parsing. */
+export const countNodes = (xml: string): number => xml.match(/<(?!\/)|=/g)?.length ?? 0;
+
 /** Throws an InputError unless the text is well-formed XML. */
 export function parseTelegram(xml: string): Element {
   if (xml.includes('<!')) throw new InputError('invalid XML: DOCTYPE, CDATA and comments are not accepted');

@@ -13,6 +13,6 @@ export default defineAdapter({
     dialogueAdapter(
       link,
       port,
-      async () => (gateway, client) => new TextDialogue(gateway, `${link.name} ${client}`, pose_format),
+      async (gateway) => (client) => new TextDialogue(gateway, `${link.name} ${client}`, pose_format),
     ),
 });

@@ -98,18 +98,18 @@ function firstOf(socket: Socket, events: readonly string[], limitMs?: number): P
   });
 }
 
-/** An adapter that holds one dialogue with each client. `client` is its IP address. */
+/** An adapter that holds one dialogue with each client. `prepare` runs at its start; `client` is an IP address. */
 export function dialogueAdapter<Request extends string | Uint8Array>(
   link: Link,
   port: number,
-  load: () => Promise<(gateway: Gateway, client: string) => Dialogue<Request>>,
+  prepare: (gateway: Gateway) => Promise<(client: string) => Dialogue<Request>>,
 ): Adapter {
   let listener: TcpListener | undefined;
   return {
     async start(gateway: Gateway): Promise<void> {
-      const begin = await load();
+      const begin = await prepare(gateway);
       listener = await listenTcp(link, port, (socket, client) => {
-        converse(socket, begin(gateway, client), (exchange) => link.record({ ...exchange, client })).catch(link.fail);
+        converse(socket, begin(client), (exchange) => link.record({ ...exchange, client })).catch(link.fail);
       });
     },
     stop: async () => listener?.close(),

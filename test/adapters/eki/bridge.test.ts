@@ -73,7 +73,7 @@ describe('a controller with the exported channel files', () => {
   });
 
   it('is told how to ask for less when a reply would overflow it, and asks with a list', async () => {
-    const ids = Array.from({ length: 100 }, (_, n) => `${n}${'ü'.repeat(60)}`);
+    const ids = Array.from({ length: 100 }, (_, n) => `${n}<&>"${'箱'.repeat(60)}`);
     const region = { type: 'SPHERE', sphere: { radius: 0.1 }, pose_frame: 'camera' };
     const pose = {
       position: { x: 0.123456, y: 0.123456, z: 1.123456 },
@@ -81,12 +81,19 @@ describe('a controller with the exported channel files', () => {
     };
     for (const id of ids) {
       await cell.call('rc_roi_db', 'set_region_of_interest', {
-        region_of_interest: { ...region, pose, id: `${id}<&>"` },
+        region_of_interest: { ...region, pose, id },
       });
     }
     const all = await kuka.call('rc_roi_db-get_regions_of_interest');
     expect(all.get('res/return_code/@value')).toBe(-30);
     expect(all.get('res/return_code/@message')).toMatch(/too long.*region_of_interest_ids/);
+
+    const list = (id: string) =>
+      `<region_of_interest_ids><le>${id.replace('&', '&amp;').replace('<', '&lt;')}</le></region_of_interest_ids>`;
+    const client = await connect();
+    client.wire.write(`<req><args>${list(ids[7])}</args></req>`);
+    const some = await client.call('rc_roi_db', 'get_regions_of_interest', list(ids[9]));
+    expect(some.res.regions_of_interest.le.map(({ id }) => id)).toEqual([ids[7], ids[9]]);
   });
 
   it('can hold the reply of every channel of every node name, when it sets nothing', async () => {
@@ -160,6 +167,7 @@ describe('bad requests', () => {
     [measure(CAMERA + frameXml('robot_pose', [1, 2, 3, 4, 5])), 'robot_pose: C is missing'],
     [measure(CAMERA + frameXml('robot_pose', [1, 2, '', 4, 5, 6])), 'robot_pose: Z is missing'],
     [measure(`${CAMERA}<cell_cuont x="1" y="1"></cell_cuont>`), 'cell_count'],
+    [measure('<a/>'.repeat(5000)), '4096 elements'],
     [measure(''), 'pose_frame: is missing'],
     [measure('<pose_frame>camera'), 'invalid XML'],
     [measure('<__proto__>1</__proto__>'), 'invalid XML'],

@@ -159,6 +159,11 @@ describe('replies', () => {
     expect([code, res.tags.le[0].id]).toEqual([901, 'x'.repeat(510)]);
   });
 
+  it("keep `message` within the 160 characters of the vendor's hand-eye program", () => {
+    const { res } = read(z.object({ message: z.string() }), { message: '5° '.repeat(50) });
+    expect(res.message).toMatch(/^5 deg .{154}$/);
+  });
+
   it('are refused past 512 values on a path, counted over nested lists, or past 65,534 bytes', () => {
     const nested = z.object({ items: z.array(z.object({ ids: z.array(z.int32()) })) });
     const items = (last: number) => ({ items: [256, last].map((length) => ({ ids: Array(length).fill(1) })) });

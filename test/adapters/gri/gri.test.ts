@@ -9,7 +9,7 @@ import type { Transform } from '../../../src/geometry/transform.ts';
 import { distance } from '../../../src/geometry/vector.ts';
 import type { RunningCell } from '../../support/cell.ts';
 import { GriAction, GriClient, griRequest } from '../../support/gri.ts';
-import { Job, startRobotCell } from '../../support/robot-cell.ts';
+import { JOBS, Job, startRobotCell } from '../../support/robot-cell.ts';
 import { splitAt } from '../../support/wire.ts';
 
 const hex = (text: string, length: number) => Buffer.concat([Buffer.from(text.replaceAll(' ', ''), 'hex')], length);
@@ -94,17 +94,23 @@ describe('a robot', () => {
     expect((await robot.ask('next', { job })).pose[2]).toBeGreaterThan(500);
   });
 
-  it("gets a grasp's item as its related pose, after the last grasp too", async () => {
-    const robot = await connect();
-    const job = Job.pick;
-    let grasp = await robot.ask('trigger', { job, pose: flangeIn(24) });
-    while (grasp.data[1] > 0) grasp = await robot.ask('next', { job });
-    expect([grasp.error, grasp.data[2]]).toEqual([0, 1]);
-    const item = await robot.ask('related', { job });
-    expect([item.error, item.data[2]]).toEqual([0, 0]);
-    expect(distance(item.pose as never, grasp.pose as never)).toBeLessThan(100);
-    expect((await robot.ask('related', { job })).error).toBe(2);
-  });
+  it.each(['rc_boxpick', 'rc_itempick'])(
+    "gets a grasp's item from %s as its related pose, after the last grasp too",
+    async (node) => {
+      const job = 100;
+      const { item_models, ...cup } = JOBS[Job.pick].args;
+      const args = node === 'rc_boxpick' ? { ...cup, item_models } : cup;
+      await cell.rest(`/generic_robot_interface/jobs/${job}`, 'PUT', { ...JOBS[Job.pick], node, args });
+      const robot = await connect();
+      let grasp = await robot.ask('trigger', { job, pose: flangeIn(24) });
+      while (grasp.data[1] > 0) grasp = await robot.ask('next', { job });
+      expect([grasp.error, grasp.data[2]]).toEqual([0, 1]);
+      const item = await robot.ask('related', { job });
+      expect([item.error, item.data[2]]).toEqual([0, 0]);
+      expect(distance(item.pose as never, grasp.pose as never)).toBeLessThan(100);
+      expect((await robot.ask('related', { job })).error).toBe(2);
+    },
+  );
 
   it.each([
     [1, [0.951549, 0.038135, 0.189308, 0.239298]],
