@@ -34,7 +34,7 @@ describe.skipIf(lacks(data('stereo/Motorcycle')))('a KUKA program and a REST cli
     });
     const kuka = await KukaController.commission(cell);
     const patches = smoothPatches();
-    expect(patches.length).toBeGreaterThan(20);
+    expect(patches).toHaveLength(64);
 
     const errors = [];
     for (const [index, { left, top, depth }] of patches.entries()) {

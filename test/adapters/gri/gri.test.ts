@@ -13,6 +13,7 @@ import { JOBS, Job, startRobotCell } from '../../support/robot-cell.ts';
 import { splitAt } from '../../support/wire.ts';
 
 const hex = (text: string, length: number) => Buffer.concat([Buffer.from(text.replaceAll(' ', ''), 'hex')], length);
+const toHex = (bytes: Buffer) => bytes.toString('hex');
 const NO_POSE = [0, 0, 0, 0, 0, 0, 0];
 
 describe('the bytes', () => {
@@ -42,7 +43,7 @@ describe('the bytes', () => {
         } catch (error) {
           expect(error).toBeInstanceOf(InputError);
         }
-        expect(found).toEqual(requests);
+        expect(found.map(toHex)).toEqual(requests.map(toHex));
       }),
     );
   });
