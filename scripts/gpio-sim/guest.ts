@@ -10,9 +10,8 @@ const CONFIG = '/sys/kernel/config/gpio-sim/cell';
 const LABEL = 'cell-header';
 const PINS = { TRIGGER: 1, SENSOR: 2, PROJECTOR: 3, DONE: 4 } as const;
 const GPIOD_2 = '/run/gpiod2';
-/** An emulated processor is slow and uneven. */
-const PATIENCE_MS = 120_000;
-const DEBOUNCE_S = 0.4;
+const PATIENCE_MS = 30_000;
+const DEBOUNCE_S = 0.1;
 
 type Pin = keyof typeof PINS;
 
@@ -36,7 +35,7 @@ async function until(what: string, holds: () => unknown): Promise<void> {
   const deadline = performance.now() + PATIENCE_MS;
   while (!(await holds())) {
     assert(performance.now() < deadline, `never: ${what}`);
-    await sleep(20);
+    await sleep(100);
   }
   console.log(`  ok  ${what}`);
 }
@@ -52,8 +51,8 @@ function startWired(backend: string, path: string | undefined): Promise<RunningC
   };
   const config = {
     source: { type: 'simulator', width: 160 },
-    nodes: { rc_stereomatching: { acquisition_mode: 'SingleFrameOut1' }, rc_iocontrol: { out1_settle_time: 2 } },
-    jobs: { 1: { ...DEPTH_JOB, timeout: PATIENCE_MS / 1000 } },
+    nodes: { rc_stereomatching: { acquisition_mode: 'SingleFrameOut1' }, rc_iocontrol: { out1_settle_time: 0.5 } },
+    jobs: { 1: DEPTH_JOB },
     interfaces: { gpio },
   };
   return startCell(config, { env: path ? { PATH: `${path}:${process.env.PATH}` } : {} });

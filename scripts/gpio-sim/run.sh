@@ -66,7 +66,8 @@ INIT
 mkdir -p root
 [ -z "$archive" ] || [ -f root/gpiod2/gpiomon ] || build_gpiod2
 pack_guest
-timeout 1500 qemu-system-x86_64 -accel kvm -accel tcg -cpu max -m 1536 -nographic -no-reboot -nic none \
+# The guest's clock counts instructions, so the result does not depend on how fast or busy this computer is.
+timeout 3600 qemu-system-x86_64 -icount shift=0,sleep=off -cpu max -m 1536 -nographic -no-reboot -nic none \
   -kernel "debian/boot/vmlinuz-$release" -initrd guest.cpio -append 'console=ttyS0 quiet panic=-1' \
   -virtfs local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap < /dev/null | tee console.log
 grep -q '^All GPIO checks passed' console.log

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
-import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import type { Server, Socket } from 'node:net';
+import { freePort } from './ports.ts';
 
 interface LibraryServer {
   _server: Server;
@@ -30,6 +31,7 @@ export class ModbusDevice {
         this.switched.push([address, value]);
       },
     };
+    // The library takes port 0 to mean 502.
     this.port ||= await freePort();
     const server = new ServerTCP(vector, { host: '127.0.0.1', port: this.port, unitID: 1 });
     server.on('socketError', () => {});
@@ -46,13 +48,4 @@ export class ModbusDevice {
     for (const socket of server.socks.keys()) socket.destroy();
     await closed;
   }
-}
-
-/** The library takes port 0 to mean 502. */
-async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await new Promise((resolve) => probe.close(resolve));
-  return port;
 }

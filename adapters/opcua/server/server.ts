@@ -161,6 +161,8 @@ function recordExchanges(server: OPCUAServer, link: Link): void {
     link.record({ client, summary, poll, refused: status.isGood() ? undefined : status.name });
   });
   server.on('openSecureChannelFailure', ({ remoteAddress, reason }) => {
+    // A connection that closes before it says anything is reported as a timeout, which would mislead.
+    if (reason.includes('waiting for data')) return;
     const client = plainAddress(remoteAddress ?? '');
     link.record({ client, summary: 'OpenSecureChannel', refused: reason, poll: `${client} channel` });
   });
