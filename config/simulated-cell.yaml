@@ -45,9 +45,12 @@ jobs:
 interfaces:
   bind: 127.0.0.1 # for a real cell: this computer's address, and under "allow" who may connect
   allow: [127.0.0.0/8]
-  rest: { port: 8080 }
-  eki: { port: 7000 }
-  gri: { port: 7100 }
-  text: { port: 8200 }
-  modbus: { port: 5020 }
+  rest: { port: 8080 } # the REST API, the Web GUI and the UDP streams
+  eki: { port: 7000 } # KUKA Ethernet KRL
+  gri: { port: 7100 } # the Generic Robot Interface
+  text: { port: 8200 } # lines of text, for other robots
+  modbus: { port: 5020, pose_format: quaternion } # or a brand, such as kuka
   opcua: { port: 4840 }
+  gpio: # In1 starts job 1, and the Modbus tags get its result
+    backend: virtual
+    in1: { job: 1, result_to: modbus }

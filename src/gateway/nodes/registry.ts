@@ -63,6 +63,11 @@ export class Registry {
     await Promise.allSettled(this.hosted.map((node) => node.stop()));
   }
 
+  /** A job, or a call that takes images, has the sensor. */
+  get measuring(): boolean {
+    return this.queue.occupied;
+  }
+
   list(): readonly HostedNode[] {
     return this.hosted;
   }
