@@ -17,7 +17,7 @@ const LIMITS = [31, 255, 61, ...RING_LIMITS, ...RING_LIMITS];
 /** With `afterSeg`, the pixels that the matcher's model trusts but the default `seg` removes are passed over. */
 function collect(
   matcher: Matcher,
-  { pair, truth, maxDisparity, draws, blank = false }: Lesson,
+  { pair, truth, maxDisparity, draws, blank = false, real = false }: Lesson,
   afterSeg: boolean,
 ): Sample[] {
   const { geometry, filters } = planMatch(requestFor(pair, { fill: 0 }, { maxDisparity }));
@@ -38,7 +38,7 @@ function collect(
     if (Number.isNaN(miss) || (afterSeg && !blank && confidence[pixel] > 0 && filtered.confidence[pixel] === 0))
       continue;
     matcher.crew.kernel.gatherEvidence(layout.surface.address, y * layout.levels[0].stride + x, layout.lists);
-    samples.push({ evidence: Uint8Array.from(LIMITS, (_, kind) => vectors[TILE * kind]), miss, blank });
+    samples.push({ evidence: Uint8Array.from(LIMITS, (_, kind) => vectors[TILE * kind]), miss, blank, real });
   }
   return samples;
 }

@@ -12,6 +12,7 @@ import {
   type Scene,
   textured,
 } from '../../src/sources/simulator/index.ts';
+import { paint } from '../../test/stereo/support/layers.ts';
 import { type Example, FITTING_PAIRS, readExample } from '../../test/stereo/support/middlebury.ts';
 import { simulateExample } from '../../test/stereo/support/simulated.ts';
 
@@ -20,6 +21,7 @@ export interface Lesson extends Example {
   readonly draws: number;
   /** Whether all pixels with a truth lie on blank surfaces. */
   readonly blank?: boolean;
+  readonly real?: boolean;
 }
 
 const WIDTH = 640;
@@ -54,6 +56,27 @@ function blankSurfaces(noise: number): Lesson {
   return { name: 'blank', pair: { left, right }, truth: marks, maxDisparity: WIDTH / 5, draws: 120_000, blank: true };
 }
 
+/** Rods of several widths before a wall. The photographs have too few, and their neighbours all speak against them. */
+function thinParts(): Lesson {
+  const rods = Array.from({ length: 20 }, (_, index) => {
+    const start = 90 + 27 * index;
+    const end = start + 5 + (index % 4);
+    const place = index % 5 === 4 ? { top: start - 150, bottom: end - 150 } : { left: start, right: end };
+    return { disparity: 25 + 2.3 * index, contrast: 15 + index, ...place };
+  });
+  const painted = paint({ width: WIDTH, height: 0.75 * WIDTH, layers: [{ disparity: 8.2 }, ...rods], noise: 2 });
+  return { name: 'rods', ...painted, maxDisparity: WIDTH / 5, draws: 60_000 };
+}
+
+/** Something nearer than the search reaches, such as the robot's own arm: whatever matches is wrong. */
+function outOfRange(maxDisparity: number): Lesson {
+  const layers = [
+    { disparity: maxDisparity + 10, contrast: 12 },
+    { disparity: maxDisparity + 30, top: 120 },
+  ];
+  return { name: 'too near', ...paint({ width: WIDTH, height: 240, layers, noise: 2 }), maxDisparity, draws: 12_000 };
+}
+
 /** The photographs have little noise and no projector, so simulated cells add both. */
 export async function gatherLessons(): Promise<Lesson[]> {
   const photographs = await Promise.all(FITTING_PAIRS.map(readExample));
@@ -62,8 +85,10 @@ export async function gatherLessons(): Promise<Lesson[]> {
     simulateExample(palletScene({ seed: 102 }), { width: WIDTH }),
   ];
   return [
-    ...photographs.map((example) => ({ ...example, draws: 80_000 })),
+    ...photographs.map((example) => ({ ...example, draws: 80_000, real: true })),
     ...cells.map((example) => ({ ...example, draws: 40_000 })),
+    thinParts(),
+    ...[12, 64].map(outOfRange),
     ...[1, 2].map(blankSurfaces),
   ];
 }

@@ -9,6 +9,8 @@ export interface Sample {
   readonly miss: number;
   /** Whether the surface shows nothing but noise there. Then `miss` teaches nothing. */
   readonly blank: boolean;
+  /** From a photograph, not a simulation. */
+  readonly real: boolean;
 }
 
 // As in the kernel.
@@ -20,6 +22,8 @@ const I16_MAX = 32767;
 
 /** The stated error is this many times the expected miss, so that three errors cover nearly all but the mismatches. */
 const ERROR_PER_MISS = 2;
+/** Up to a confidence of 0.95. Above it lie most pixels, and they would drown the bands in which a stated share can be far off. */
+const CALIBRATED_LOG_ODDS = 3;
 const ERROR_LOSS_WEIGHT = 0.01;
 const ITERATIONS = 8000;
 const BATCH = 256;
@@ -102,6 +106,24 @@ function train(inputs: readonly number[][], samples: readonly Sample[]): Network
   return network;
 }
 
+/** Simulated scenes are easier than real ones. So the log-odds get a last scale and shift, on real, kept pixels alone. */
+function recalibrate({ hidden, outputs }: Network, inputs: readonly number[][], samples: readonly Sample[]): void {
+  const kept = samples.flatMap((sample, index) => {
+    const units = hidden.map((row) => Math.max(weigh(row, inputs[index]), 0));
+    const [logOdds, error, blankness] = outputs.map((row) => weigh(row, units));
+    return sample.real && logOdds >= 0 && logOdds < CALIBRATED_LOG_ODDS && blankness <= 0
+      ? [{ logOdds, error, sample }]
+      : [];
+  });
+  let [scale, shift] = [1, 0];
+  for (let iteration = 0; iteration < 200; iteration++) {
+    const slopes = kept.map(({ logOdds, error, sample }) => lossSlopes([scale * logOdds + shift, error, 0], sample)[0]);
+    scale -= 2 * mean(slopes.map((slope, index) => slope * kept[index].logOdds));
+    shift -= 2 * mean(slopes);
+  }
+  outputs[0] = outputs[0].map((weight, at) => scale * weight + (at === 0 ? shift : 0));
+}
+
 /** The rows of CONFIDENCE_MODEL. `limits` are the largest values of the evidence, at which no unit may overflow. */
 export function fitModel(samples: readonly Sample[], limits: readonly number[]): number[][] {
   const columns = limits.map((_, kind) => samples.map(({ evidence }) => evidence[kind]));
@@ -109,7 +131,9 @@ export function fitModel(samples: readonly Sample[], limits: readonly number[]):
   const spreads = columns.map((values, kind) => rootMeanSquare(values.map((value) => value - means[kind])));
   const standardise = ({ evidence }: Sample): number[] =>
     Array.from(evidence, (value, kind) => (value - means[kind]) / spreads[kind]);
-  const { hidden, outputs } = train(samples.map(standardise), samples);
+  const inputs = samples.map(standardise);
+  const { hidden, outputs } = train(inputs, samples);
+  recalibrate({ hidden, outputs }, inputs, samples);
 
   const units = hidden.map(([bias, ...standardWeights], unit) => {
     const weights = standardWeights.map((weight, kind) => weight / spreads[kind]);

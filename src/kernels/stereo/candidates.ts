@@ -27,15 +27,20 @@ function markFour(marks: usize, winners: usize): void {
 function markCoarseWinners(coarser: Level, tile: Tile, marks: usize): void {
   const side = TILE / 2 + 2 * REACH;
   const stride = coarser.stride;
-  for (let at = coarser.maxDisparity & -16; at >= 0; at -= 16) v128.store(marks + at, i8x16.splat(0));
   let row = coarser.winner + 2 * ((tile.y / 2 - REACH) * stride + tile.x / 2 - REACH);
   for (let y = 0; y < side; y++, row += 2 * stride) {
     for (let x = 0; x < side; x += 4) markFour(marks, row + 2 * x);
   }
 }
 
+/** Adds the halved winners of the row above the tile, so that a thin upright part is followed once it is found. */
+function markWinnersAbove(level: Level, tile: Tile, marks: usize): void {
+  const row = level.winner + 2 * ((tile.y - 1) * level.stride + tile.x);
+  for (let x = -2 * REACH; x < TILE + 2 * REACH; x++) store<u8>(marks + (<i32>load<i16>(row + 2 * x) >> 1), -1);
+}
+
 /** Lists the disparities worth testing in the tile. A single coarse pixel is enough to nominate one. */
-export function chooseCandidates(level: Level, tile: Tile, work: usize): void {
+export function chooseCandidates(level: Level, tile: Tile, startsStripe: bool, work: usize): void {
   tile.count = 0;
   // Past this, the whole tile would lie left of the right image.
   const last = min(level.maxDisparity, tile.x + TILE - 1);
@@ -45,9 +50,13 @@ export function chooseCandidates(level: Level, tile: Tile, work: usize): void {
     return;
   }
   const marks = work - INVALID;
+  const lastMark = level.maxDisparity / 2;
+  for (let block = 0; block <= lastMark; block += 16) v128.store(marks + block, i8x16.splat(0));
   markCoarseWinners(coarser, tile, marks);
+  // The row above a stripe is another thread's, and may not be done.
+  if (!startsStripe) markWinnersAbove(level, tile, marks);
   let next = level.minDisparity;
-  for (let block = 0; block <= coarser.maxDisparity; block += 16) {
+  for (let block = 0; block <= lastMark; block += 16) {
     for (let bits = i8x16.bitmask(v128.load(marks + block)); bits !== 0; bits &= bits - 1) {
       const centre = 2 * (block + ctz(bits));
       addCandidates(tile, max(next, centre - BAND), min(centre + BAND, last));

@@ -55,7 +55,7 @@ function openTile(level: Level, tile: Tile, front: usize, scratch: usize): void 
   pathSideways(level, tile, 1, scratch + SIDE_FRONT, scratch + WORK);
 }
 
-function sweepRightward(level: Level, y: i32, scratch: usize): void {
+function sweepRightward(level: Level, y: i32, startsStripe: bool, scratch: usize): void {
   const columns = countColumns(level.width);
   let free = downFront(scratch, columns);
   describeRight(level, y, costRows(level), scratch + RIGHT);
@@ -65,7 +65,7 @@ function sweepRightward(level: Level, y: i32, scratch: usize): void {
     tile.x = column * TILE;
     tile.y = y;
     tile.slots = free;
-    chooseCandidates(level, tile, scratch + WORK);
+    chooseCandidates(level, tile, startsStripe, scratch + WORK);
     free += tile.count * SLOT_BYTES;
     if (tile.count > 0) {
       openTile(level, tile, downFront(scratch, column), scratch);
@@ -94,7 +94,7 @@ function sweepLeftward(level: Level, scratch: usize): void {
 export function search(level: Level, top: i32, bottom: i32, scratch: usize): void {
   for (let column = 0; column < countColumns(level.width); column++) clearFront(downFront(scratch, column));
   for (let y = top; y < bottom; y += TILE) {
-    sweepRightward(level, y, scratch);
+    sweepRightward(level, y, y === top, scratch);
     sweepLeftward(level, scratch);
     for (let row = y; row < min(y + TILE, bottom); row++) checkLeftRight(level, row, scratch + WORK);
   }

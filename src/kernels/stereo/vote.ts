@@ -9,6 +9,8 @@ import { distance16, load16, store16, storeNarrow, widen } from './vectors';
 const RADIUS = 2;
 /** It takes this many of the outer ring to call a vote. That spares most pixels the count. */
 const MIN_OBJECTORS: i16 = 2;
+/** A winner with this lead stands whatever its neighbours say. A thin part is always in the minority. */
+const SAFE_LEAD: i16 = 20;
 /** A voter's weight falls from this to 0 with its difference in grey levels. */
 const LIKENESS: i16 = 20;
 /** Eight trusts must add up in a byte. */
@@ -71,7 +73,21 @@ function countVotes(level: Level, pixel: i32, contested: v128, work: usize): v12
   return v128.any_true(overruled) ? v128.bitselect(weightedMedian(ballot, end, half, overruled), own, overruled) : own;
 }
 
-/** Invalidates what lies outside either image, and sums up each pixel for the confidence. */
+function differsAt(greys: usize, reach: i32, own: v128): v128 {
+  return v128.or(v128.xor(widen(greys - reach), own), v128.xor(widen(greys + reach), own));
+}
+
+/** Where not even noise varies the row, the image is black or burnt out, and every disparity matches. */
+function isClipped(greys: usize): v128 {
+  const own = widen(greys);
+  const differences = v128.or(
+    v128.or(differsAt(greys, 1, own), differsAt(greys, 3, own)),
+    v128.or(differsAt(greys, 5, own), differsAt(greys, 7, own)),
+  );
+  return i16x8.eq(differences, i16x8.splat(0));
+}
+
+/** Invalidates what is clipped or lies outside either image, and sums up each pixel for the confidence. */
 function recordRow(surface: Surface, start: i32): void {
   const level = surface.level;
   const width = i16x8.splat(<i16>level.width);
@@ -80,7 +96,8 @@ function recordRow(surface: Surface, start: i32): void {
   let pixel = start;
   do {
     const chosen = load16(surface.voted, pixel);
-    const isValid = v128.and(i16x8.le_u(chosen, columns), i16x8.lt_s(columns, width));
+    const isInside = v128.and(i16x8.le_u(chosen, columns), i16x8.lt_s(columns, width));
+    const isValid = v128.andnot(isInside, isClipped(level.left + pixel));
     const lead = v128.and(i16x8.shr_u(widen(level.lead + pixel), 1), i16x8.eq(chosen, load16(level.winner, pixel)));
     const trust = i16x8.min_u(i16x8.add(lead, i16x8.splat(1)), i16x8.splat(MAX_TRUST));
     const voted = v128.bitselect(chosen, i16x8.splat(INVALID), isValid);
@@ -100,8 +117,10 @@ export function voteOnRow(surface: Surface, y: i32, work: usize): void {
   writeRing(work + INNER_RING, RADIUS, stride);
   writeRing(work + OUTER_RING, 2 * RADIUS, stride);
   for (let pixel = start; pixel < start + level.width; pixel += 8) {
-    const contested = isContested(level.winner + 2 * pixel, 2 * (2 * RADIUS) * stride);
-    const chosen = v128.any_true(contested) ? countVotes(level, pixel, contested, work) : load16(level.winner, pixel);
+    const own = load16(level.winner, pixel);
+    const isSafe = v128.andnot(i16x8.gt_s(widen(level.lead + pixel), i16x8.splat(SAFE_LEAD - 1)), i16x8.shr_s(own, 15));
+    const contested = v128.andnot(isContested(level.winner + 2 * pixel, 2 * (2 * RADIUS) * stride), isSafe);
+    const chosen = v128.any_true(contested) ? countVotes(level, pixel, contested, work) : own;
     store16(surface.voted, pixel, chosen);
   }
   recordRow(surface, start);

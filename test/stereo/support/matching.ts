@@ -2,6 +2,7 @@ import type { GreyImage, Pair } from '../../../src/imaging/image.ts';
 import { DEFAULT_MATCH_SETTINGS } from '../../../src/stereo/settings.ts';
 import { type MatchRequest, match } from '../../../src/stereo/tasks.ts';
 import type { DepthMap, MatchSettings } from '../../../src/stereo/types.ts';
+import type { Example } from './middlebury.ts';
 
 /** At Full quality on one thread, for a camera whose depth is 100 m over the disparity. */
 export function requestFor(
@@ -22,4 +23,14 @@ export function requestFor(
 
 export async function matchPair(...args: Parameters<typeof requestFor>): Promise<DepthMap> {
   return (await match(requestFor(...args))).depth;
+}
+
+export async function matchExamples(
+  examples: readonly Example[],
+  settings: Partial<MatchSettings> = {},
+): Promise<{ map: DepthMap; truth: Float32Array }[]> {
+  const results = [];
+  for (const { pair, truth, maxDisparity } of examples)
+    results.push({ map: await matchPair(pair, settings, { maxDisparity }), truth });
+  return results;
 }

@@ -14,7 +14,7 @@ export interface Example {
 }
 
 /** The confidence model is fitted to these, and checked on the others. No scene is in both groups. */
-export const FITTING_PAIRS = ['Adirondack', 'Cloth3', 'Jadeplant', 'Moebius', 'Piano'];
+export const FITTING_PAIRS = ['Adirondack', 'Books', 'Jadeplant', 'Piano', 'Pipes', 'Teddy'];
 
 const readGrey = async (path: string): Promise<GreyImage> => toGrey(await readImage(path));
 
