@@ -28,7 +28,7 @@ export function readImage(path: string): Promise<Image> {
   return decodeFile(path, async (file) => {
     const channels = (await file.metadata()).channels < 3 ? 1 : 3;
     const { data, info } = await file
-      .removeAlpha()
+      .flatten({ background: 'white' })
       .toColourspace(channels === 1 ? 'b-w' : 'srgb')
       .raw()
       .toBuffer({ resolveWithObject: true });

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { InputError } from '../../src/errors.ts';
 import { encodeImage, encodePng16, readImage, readImage16 } from '../../src/imaging/image-file.ts';
@@ -47,4 +48,20 @@ test('fuzz: a damaged PFM is read at its stated size or refused', () => {
       }
     }),
   );
+});
+
+test.each([
+  ['grey', [0, 255, 0, 0], [0, 255]],
+  ['colour', [0, 0, 0, 255, 0, 0, 0, 0], [0, 0, 0, 255, 255, 255]],
+])('in a %s PNG, a transparent ground reads as white paper', async (kind, bytes, expected) => {
+  const raw = sharp(Buffer.from(bytes), { raw: { width: 2, height: 1, channels: bytes.length / 2 } });
+  const image = await readImage(
+    saved(
+      await raw
+        .toColourspace(kind === 'grey' ? 'b-w' : 'srgb')
+        .png()
+        .toBuffer(),
+    ),
+  );
+  expect([...image.data]).toEqual(expected);
 });
