@@ -6,7 +6,7 @@ export const OUTPUTS = ['out1', 'out2'] as const;
 
 const wire = z.object({
   line: z
-    .union([z.int().min(0).max(0xffff), z.string().min(1)])
+    .union([z.int().min(0).max(0xffff), z.string().min(1)], 'must be a name, or a whole number from 0 to 65535')
     .optional()
     .describe("The line's name, its offset on `chip`, or its Modbus address. If not given, the line is virtual."),
   chip: z.string().min(1).optional().describe("The chip's label, as gpiodetect shows it in brackets."),

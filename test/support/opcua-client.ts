@@ -61,6 +61,7 @@ export class OpcuaClient implements TagClient {
       securityPolicy: encrypt ? SecurityPolicy.Basic256Sha256 : SecurityPolicy.None,
       connectionStrategy: { maxRetry: 0 },
       requestedSessionTimeout: 600_000,
+      transportTimeout: 600_000,
     });
     try {
       await client.connect(url);

@@ -18,6 +18,7 @@ type Chain = Parameters<OPCUACertificateManager['verifyCertificate']>[0];
 /** Admits only what is in the trust list, and reads that anew for each connection. */
 export class TrustList extends OPCUACertificateManager {
   private lastCheck: Promise<unknown> = Promise.resolve();
+  private lastWarning = '';
 
   constructor(
     private readonly stateDir: string,
@@ -73,7 +74,10 @@ export class TrustList extends OPCUACertificateManager {
     const thumbprint = thumbprintOf(new X509Certificate([chain].flat()[0]));
     const advice =
       status.name === 'BadCertificateUntrusted' ? `. To admit it: stereogate certificate trust ${thumbprint}` : '';
-    this.log.warn(`refused a client's certificate: ${status.name}${advice}`);
+    const warning = `refused a client's certificate: ${status.name}${advice}`;
+    // A PLC tries again every few seconds.
+    if (warning !== this.lastWarning) this.log.warn(warning);
+    this.lastWarning = warning;
     return status;
   }
 }

@@ -2,7 +2,7 @@ import type { Server, Socket } from 'node:net';
 import type { OPCUAServer } from 'node-opcua';
 import type { Link } from '../../../src/gateway/interfaces/adapter.ts';
 
-const HALF_SENT_MS = 10_000;
+const HALF_SENT_MS = 5000;
 /** Message type, chunk type and size. */
 const HEADER_BYTES = 8;
 export const MAX_CHUNK_BYTES = 1 << 16;

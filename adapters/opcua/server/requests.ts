@@ -23,7 +23,7 @@ import type { Method } from '../model.ts';
 import { plainOf, type Tree, variantOf } from './address-space.ts';
 
 /** Of all clients together. */
-export const MAX_IN_FLIGHT = 256;
+const MAX_IN_FLIGHT = 256;
 
 export const clientOf = (context: ISessionContext): string =>
   plainAddress((context.session as ServerSession | undefined)?.channel?.remoteAddress ?? '');

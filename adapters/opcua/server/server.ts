@@ -1,5 +1,4 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
-import type { Socket } from 'node:net';
 import {
   type AddressSpace,
   adjustLimitsWithParameters,
@@ -10,10 +9,10 @@ import {
   SecurityPolicy,
   UserTokenType,
 } from 'node-opcua';
-import { addressFilter, hostAndPort, plainAddress } from '../../../src/config/addresses.ts';
+import { plainAddress } from '../../../src/config/addresses.ts';
 import { VERSION } from '../../../src/files/package.ts';
 import type { Link } from '../../../src/gateway/interfaces/adapter.ts';
-import { listenTcp, MAX_CONNECTIONS } from '../../../src/gateway/interfaces/tcp.ts';
+import { MAX_CONNECTIONS } from '../../../src/gateway/interfaces/tcp.ts';
 import type { Bridge } from '../bridge.ts';
 import type { GatewayApi, ServerOptions, Updates } from '../contract.ts';
 import { NAMESPACE } from '../model.ts';
@@ -21,7 +20,8 @@ import type { Security } from '../settings.ts';
 import { ownCertificateFile } from '../trust-list.ts';
 import { Tree } from './address-space.ts';
 import { TrustList } from './certificates.ts';
-import { divertListener, MAX_CHUNK_BYTES, superviseSocket } from './connections.ts';
+import { divertListener, MAX_CHUNK_BYTES } from './connections.ts';
+import type { Listener } from './listener.ts';
 import { handleRequests } from './requests.ts';
 import { VisionSystem } from './vision.ts';
 
@@ -65,31 +65,8 @@ const LIMITS: OPCUAServerOptions = {
 };
 
 export interface RunningServer {
-  readonly url: string;
   update(values: Updates): void;
   exposed(run: number): void;
-  stop(): Promise<void>;
-}
-
-/** The adapter's link, as far as a listener needs it, on this side of the bridge. */
-function linkOver(gateway: Bridge<GatewayApi>, { bind, advertise, allow }: ServerOptions): Link {
-  const logAt = (level: Parameters<GatewayApi['log']>[0]) => (message: string) => gateway.tell('log', level, message);
-  return {
-    name: 'opcua',
-    bind,
-    advertise,
-    allows: addressFilter(allow),
-    log: { debug: logAt('debug'), info: logAt('info'), warn: logAt('warn'), error: logAt('error') },
-    record: (exchange) => gateway.tell('record', exchange),
-    connected(client) {
-      gateway.tell('connected', client);
-      return () => gateway.tell('left', client);
-    },
-    // The gateway's side announces the endpoint, and learns of a fault when this thread ends.
-    listening: () => {},
-    problem: () => {},
-    fail: () => {},
-  };
 }
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
@@ -168,17 +145,11 @@ function recordExchanges(server: OPCUAServer, link: Link): void {
   });
 }
 
-export async function startServer(options: ServerOptions, gateway: Bridge<GatewayApi>): Promise<RunningServer> {
-  const link = linkOver(gateway, options);
-  // The port comes first: the endpoint's URL needs its number, and a port in use should be known early.
-  const waiting = new Set<Socket>();
-  let accept = (socket: Socket): void => void waiting.add(socket.once('close', () => waiting.delete(socket)));
-  const listener = await listenTcp(link, options.port, (socket, client) => {
-    superviseSocket(socket, client, link);
-    accept(socket);
-  });
-  const url = options.endpoint?.replace(/\/$/, '') ?? `opc.tcp://${hostAndPort(options.advertise, listener.port)}`;
-
+export async function startServer(
+  options: ServerOptions,
+  { url, link, handTo }: Listener,
+  gateway: Bridge<GatewayApi>,
+): Promise<RunningServer> {
   const server = await createServer(options, new URL(url), link);
   const space = server.engine.addressSpace as AddressSpace;
   const tree = new Tree(space, options.model);
@@ -186,9 +157,8 @@ export async function startServer(options: ServerOptions, gateway: Bridge<Gatewa
   handleRequests(server, tree, gateway);
   recycleSessions(server);
   recordExchanges(server, link);
-  const handOver = divertListener(server);
+  const accept = divertListener(server);
   await server.start();
-  accept = handOver;
-  waiting.forEach(accept);
-  return { url, update: (values) => tree.update(values), exposed: (run) => vision.exposed(run), stop: listener.close };
+  handTo(accept);
+  return { update: (values) => tree.update(values), exposed: (run) => vision.exposed(run) };
 }

@@ -22,6 +22,8 @@ const MACHINE_VISION = 'http://opcfoundation.org/UA/MachineVision';
 /** Apart from the tags, so that a PLC can import those without the companion model. */
 const VISION_NAMESPACE = `${NAMESPACE}/vision`;
 
+/** Of ids and filters, in characters. */
+export const MAX_ID_LENGTH = 256;
 export const MAIN = 'VisionStateMachine';
 export const AUTOMATIC = `${MAIN}.AutomaticModeStateMachine`;
 
@@ -38,6 +40,7 @@ export const idOf = (value: unknown): string => String((value as { id?: unknown 
 
 /** `*` stands for any text and `?` for one character. An empty filter admits all. */
 export function matches(filter: string, text: string): boolean {
+  if (filter.length > MAX_ID_LENGTH) return false;
   // The positions in the text that the filter so far can reach. Unlike a regular expression, this never backtracks.
   let reached = [0];
   for (const symbol of filter) {

@@ -7,11 +7,20 @@ import { JobCode, REQUEST_WORDS } from '../../../src/gateway/jobs/definition.ts'
 import type { Bridge } from '../bridge.ts';
 import type { GatewayApi, VisionRequest } from '../contract.ts';
 import { plainOf, variantOf } from './address-space.ts';
-import { AUTOMATIC, idOf, listOf, MAIN, matches, pageOf, structure, VisionModel } from './vision-model.ts';
+import {
+  AUTOMATIC,
+  idOf,
+  listOf,
+  MAIN,
+  MAX_ID_LENGTH,
+  matches,
+  pageOf,
+  structure,
+  VisionModel,
+} from './vision-model.ts';
 import { type Order, Results } from './vision-results.ts';
 
 const CONTINUOUS_PAUSE_MS = 100;
-const MAX_ID_LENGTH = 256;
 /** Of TriStateBooleanDataType. Every recipe is always prepared, so this filter finds none. */
 const NOT_PREPARED = 0;
 

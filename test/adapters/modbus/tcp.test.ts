@@ -142,6 +142,19 @@ describe('the Modbus TCP listener', () => {
     expect(JSON.stringify(await cell.rest('/wire_log'))).toContain(reason);
   });
 
+  it('stops reading from a client that takes no replies, and serves the others', async () => {
+    const requests = 500_000;
+    const deaf = connect(port, '127.0.0.1').on('error', () => {});
+    deaf.write(Buffer.alloc(12 * requests, hex('0001 0000 0006 01 04 0064 007c')));
+    const answered = async () =>
+      (await cell.rest('/wire_log')).find(({ summary }: Json) => summary === 'read registers 100 to 223')?.count;
+    await expect.poll(answered).toBeGreaterThan(0);
+    await expect.poll(async () => (await answered()) - (await answered()), { timeout: 100_000 }).toBe(0);
+    expect(await answered()).toBeLessThan(requests / 2);
+    expect(await exchange(read('0001', '01'))).toEqual(reply('0001', '01'));
+    deaf.destroy();
+  });
+
   it('serves a new client when abandoned connections have used up the limit', async () => {
     const idle = Array.from({ length: 70 }, () => connect(port, '127.0.0.1').on('error', () => {}));
     await Promise.all(idle.map((socket) => once(socket, 'connect')));

@@ -313,6 +313,12 @@ describe('the listener', () => {
     await expect.poll(wireLog).toContain(reason);
   });
 
+  it('says that its port is in use, while the rest runs', async () => {
+    const second = await startCell({ interfaces: { opcua: { port: cell.port('opcua') } } });
+    expect(() => second.endpoint('opcua')).toThrow('is in use');
+    expect(await second.stop()).toBe(0);
+  });
+
   it('lets a new client in past abandoned connections and sessions, and keeps the one at work', async () => {
     const idle = Array.from({ length: 70 }, () => connect(cell.port('opcua'), '127.0.0.1').on('error', () => {}));
     const careless = await OpcuaClient.connect(cell.endpoint('opcua'));
