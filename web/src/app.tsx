@@ -6,6 +6,7 @@ import { preference, useStore } from './api/store.ts';
 import { SignIn } from './pages/sign-in.tsx';
 import { PAGES, type Page } from './pages.ts';
 import { Button } from './ui/controls.tsx';
+import { counted } from './ui/format.ts';
 import { Icon } from './ui/icon.tsx';
 import { Badge, Empty, Notice } from './ui/layout.tsx';
 import { useRoute } from './ui/route.ts';
@@ -55,7 +56,7 @@ export function App(): VNode {
   const [[path], link, known, colours] = [useRoute(), useStore(connection), useStore(cell), useStore(theme)];
   const pages = Object.values(PAGES).flat();
   const page = pages.find((each) => each.path === path) ?? pages[0];
-  const { name, source } = known?.system.stereogate ?? {};
+  const { name, source, problems = [] } = known?.system.stereogate ?? {};
   const main = useRef<HTMLElement>(null);
   useLayoutEffect(() => document.documentElement.setAttribute('data-theme', colours), [colours]);
   useEffect(() => {
@@ -73,6 +74,11 @@ export function App(): VNode {
       <header class="top">
         <h1>{page.title}</h1>
         <span class="cell-name">{name}</span>
+        {problems.length > 0 && (
+          <a href="#/overview" class="badge bad">
+            {counted(problems.length, 'problem')}
+          </a>
+        )}
         {source?.live === false && (
           <Badge tone="info">{source.type === 'simulator' ? 'Simulated' : 'No live camera'}</Badge>
         )}

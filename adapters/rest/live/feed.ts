@@ -68,7 +68,10 @@ export class Feed {
 
   private async image(after: number, signal: AbortSignal): Promise<Picture | undefined> {
     const { camera } = this.gateway;
-    if (this.yielding && camera.newest?.sequence === after) return void (await nextEvent(camera.taken, signal));
+    if (this.yielding && camera.newest?.sequence === after) {
+      await nextEvent(camera.taken, signal);
+      return undefined;
+    }
     const period = toNanoseconds(1 / Math.min(camera.controls.settings.fps, MAX_IMAGE_RATE));
     const frame = await (this.yielding
       ? camera.next({ notBefore: 0n, signal })
@@ -84,12 +87,18 @@ export class Feed {
     if (fault !== undefined) throw new Error(`the camera gives no depth: ${fault}`);
     const { newest } = depth;
     if (newest && newest.frame.sequence !== after) return { ...newest, sequence: newest.frame.sequence };
-    // Matching runs one result ahead of the page, and stops with the first result that nobody waits for.
-    if (!this.yielding) this.stopMatching ??= depth.subscribe(() => this.awaitsDepth || this.release());
+    if (!this.yielding) this.keepMatching();
     this.awaitsDepth = true;
     await nextEvent(depth.matched, signal);
     this.awaitsDepth = false;
     return undefined;
+  }
+
+  /** Matching runs one result ahead of the page. It stops with the first that nobody waits for, or that delays a job. */
+  private keepMatching(): void {
+    this.stopMatching ??= this.gateway.depth.subscribe(() => {
+      if (!this.awaitsDepth || this.yielding) this.release();
+    });
   }
 
   private async job(after: number, signal: AbortSignal): Promise<Picture | undefined> {

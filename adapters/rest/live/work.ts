@@ -38,6 +38,7 @@ export class CellWork {
 
   /** Whether the viewer at this address must not ask the pipeline for images now. */
   isBusyFor(address: string): boolean {
+    if (this.gateway.nodes.measuring) return true;
     const pause = (origin: string): number => (origin === `rest ${address}` ? OWN_PAUSE_MS : ROBOT_PAUSE_MS);
     return [...this.measured].some(([origin, time]) => performance.now() - time < pause(origin));
   }

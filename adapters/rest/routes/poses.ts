@@ -1,6 +1,7 @@
 // Conversions between poses and a robot's notation, so that no client needs a second copy of the conventions.
 import { z } from 'zod';
 import { parse } from '../../../src/config/validate.ts';
+import { InputError } from '../../../src/errors.ts';
 import { findPoseFormat } from '../../../src/gateway/catalogue.ts';
 import type { Route } from '../../../src/gateway/route.ts';
 import { fromPose, pose, toPose } from '../../../src/gateway/schema/shapes.ts';
@@ -33,7 +34,12 @@ export const POSE_ROUTES: Route[] = [
     response: poses,
     handle({ params, body }, { catalogue }) {
       const format = findPoseFormat(catalogue, params.name);
-      return { poses: parse(rows, body).values.map((each) => toPose(decodePose(format, each))) };
+      const { values } = parse(rows, body);
+      // One number too many is a quaternion given to a robot with angles.
+      const count = 3 + format.rotation.fields.length;
+      if (values.some(({ length }) => length !== count))
+        throw new InputError(`a ${params.name} pose has ${count} numbers`);
+      return { poses: values.map((each) => toPose(decodePose(format, each))) };
     },
   },
 ];

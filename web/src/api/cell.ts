@@ -4,6 +4,8 @@ import { Store, tabVisible, useStore } from './store.ts';
 import type { Declaration, PoseFormat, System } from './types.ts';
 
 const REFRESH_MS = 2000;
+/** The gateway answers this at once, however busy it is. */
+const SILENCE_MS = 5000;
 
 export interface Cell {
   system: System;
@@ -15,7 +17,7 @@ export const cell = new Store<Cell | undefined>(undefined);
 
 export async function refreshCell(): Promise<void> {
   const wasOnline = connection.value === 'online';
-  const system = await get<System>('/system');
+  const system = await get<System>('/system', SILENCE_MS);
   // After a restart the gateway may have another camera, and other nodes with it.
   const known = wasOnline && system.uptime >= (cell.value?.system.uptime ?? 0) ? cell.value : undefined;
   const [nodes, poseFormats] = await Promise.all([

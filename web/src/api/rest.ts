@@ -2,8 +2,8 @@ import { Store } from './store.ts';
 import type { Group, ReturnCode, Scalar } from './types.ts';
 
 export const API = '/api/v2';
-/** Reading is quick, so no answer by then means that the network has gone without a word. */
-const READ_TIMEOUT_MS = 8000;
+/** No answer by then means that the network has gone without a word. */
+const READ_TIMEOUT_MS = 30_000;
 
 export const connection = new Store<'online' | 'offline' | 'locked'>('online');
 /** Rises after each change made from this page, so that everything shown is read again at once. */
@@ -28,8 +28,8 @@ export async function send(path: string, init: RequestInit = {}): Promise<Respon
   throw new Error(message ?? `The gateway answered ${response.status}.`);
 }
 
-export async function get<T>(path: string): Promise<T> {
-  return (await send(path, { signal: AbortSignal.timeout(READ_TIMEOUT_MS) })).json();
+export async function get<T>(path: string, timeoutMs = READ_TIMEOUT_MS): Promise<T> {
+  return (await send(path, { signal: AbortSignal.timeout(timeoutMs) })).json();
 }
 
 export async function write<T>(method: 'PUT' | 'POST' | 'DELETE', path: string, body: unknown = {}): Promise<T> {

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import type { Field, Group } from '../api/types.ts';
 import { Button, Check } from '../ui/controls.tsx';
 import { sentence } from '../ui/format.ts';
+import { withCode } from '../ui/layout.tsx';
 import { Input } from './input.tsx';
 import { type Faults, isNumeric, pathTo, startingValue } from './values.ts';
 
@@ -74,7 +75,7 @@ function Editor(props: EditorProps): VNode {
           name
         )}
       </legend>
-      {field.description && <p class="help">{field.description}</p>}
+      {field.description && <p class="help">{withCode(field.description)}</p>}
       {fault && (
         <p class="fault" role="alert">
           {sentence(fault)}

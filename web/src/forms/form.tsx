@@ -5,7 +5,7 @@ import { useAction } from '../api/hooks.ts';
 import { call, messageOf } from '../api/rest.ts';
 import type { Field, Group } from '../api/types.ts';
 import { Button, Dialog } from '../ui/controls.tsx';
-import { Failure, Notice, type Parent } from '../ui/layout.tsx';
+import { Failure, Notice, type Parent, withCode } from '../ui/layout.tsx';
 import { Members } from './editor.tsx';
 import { type Faults, placeFaults, readDraft, startingValue } from './values.ts';
 
@@ -66,7 +66,7 @@ export function ServiceDialog({ node, service, storing, onClose }: ServiceDialog
   }
   return (
     <Dialog title={storing?.title ?? `${node} · ${service}`} onClose={onClose}>
-      {!storing && <p class="help">{description}</p>}
+      {!storing && <p class="help">{withCode(description)}</p>}
       <Form field={args} draft={draft} verb={storing ? 'Save' : 'Call'} onChange={setDraft} submit={submit}>
         {response && (
           <>

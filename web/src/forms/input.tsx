@@ -2,6 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useId } from 'preact/hooks';
 import type { Field } from '../api/types.ts';
 import { sentence } from '../ui/format.ts';
+import { withCode } from '../ui/layout.tsx';
 import { isNumeric, rangeOf } from './values.ts';
 
 export interface InputProps {
@@ -30,14 +31,18 @@ function Control({ id, field, draft, error, locked, onInput, onCommit }: InputPr
         {...common}
         type="checkbox"
         class="switch"
-        checked={draft === true}
+        checked={(draft ?? field.default) === true}
         onChange={(event) => choose(event.currentTarget.checked)}
       />
     );
   }
   if (field.choices) {
     return (
-      <select {...common} value={String(draft ?? '')} onChange={(event) => choose(event.currentTarget.value)}>
+      <select
+        {...common}
+        value={String(draft ?? field.default ?? '')}
+        onChange={(event) => choose(event.currentTarget.value)}
+      >
         {field.optional && field.default === undefined && <option value="">not given</option>}
         {field.choices.map((choice) => (
           <option key={choice}>{choice}</option>
@@ -62,6 +67,7 @@ function Control({ id, field, draft, error, locked, onInput, onCommit }: InputPr
       <input
         {...common}
         type="text"
+        placeholder={String(field.default ?? '')}
         autocomplete="off"
         spellcheck={false}
         value={String(draft ?? '')}
@@ -92,7 +98,7 @@ export function Input(props: InputProps): VNode {
           </p>
         )}
         <p class="help">
-          {locked ? `No effect: ${locked}.` : field.description}{' '}
+          {locked ? `No effect: ${locked}.` : withCode(field.description)}{' '}
           {range && !locked && <span class="range">{sentence(range)}</span>}
         </p>
       </div>

@@ -44,13 +44,15 @@ interface FormProps {
   names?: string[];
   /** Folds the node's other parameters away below these, instead of leaving them out. */
   more?: boolean;
+  /** Those that have another place on the page. */
+  except?: string[];
 }
 
 /** A node's parameters, from its declaration. Each change is applied and saved at once. */
-export function ParameterForm({ node: nodeName, names, more }: FormProps): VNode | null {
+export function ParameterForm({ node: nodeName, names, more, except = [] }: FormProps): VNode | null {
   const [node, values] = [useNode(nodeName), useParameters(nodeName)];
   if (!node || !values) return null;
-  const all = Object.keys(node.parameters);
+  const all = Object.keys(node.parameters).filter((name) => !except.includes(name));
   const first = names?.filter((name) => all.includes(name)) ?? all;
   const show = (name: string): VNode => (
     <Parameter key={`${nodeName} ${name}`} node={node} name={name} values={values} />

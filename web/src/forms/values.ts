@@ -40,7 +40,7 @@ export function startingValue(field: Field): unknown {
 /** A form holds numbers and JSON as the text that was typed. This turns them into values, and notes what will not. */
 export function readDraft(field: Field, draft: unknown, faults: Map<string, string>, path = ''): unknown {
   if (draft === undefined || (draft === '' && (field.optional || field.kind !== 'string'))) {
-    if (!field.optional) faults.set(path, 'is needed');
+    if (!field.optional) faults.set(path, 'must be given');
     return undefined;
   }
   if (field.kind === 'list') {

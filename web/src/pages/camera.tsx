@@ -61,7 +61,7 @@ export function Camera(): VNode {
     <Columns
       side={
         <Card title="Exposure">
-          <ParameterForm node={NODE} names={['exp_control', ...names, 'fps']} more />
+          <ParameterForm node={NODE} names={['exp_control', ...names, 'fps']} except={['exp_auto']} more />
         </Card>
       }
     >

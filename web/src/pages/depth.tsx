@@ -63,7 +63,12 @@ export function Depth(): VNode {
             <Timing />
           </Card>
           <Card title="Matching">
-            <ParameterForm node={NODE} names={['quality', 'mindepth', 'maxdepth', 'minconf', 'smooth']} more />
+            <ParameterForm
+              node={NODE}
+              names={['quality', 'mindepth', 'maxdepth', 'minconf', 'smooth']}
+              except={['acquisition_mode']}
+              more
+            />
           </Card>
         </>
       }

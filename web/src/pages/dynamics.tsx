@@ -11,15 +11,15 @@ import { Badge, Card, Columns, Empty, Facts, Failure, Notice } from '../ui/layou
 import { Space, STEERING } from '../view/cloud-view.tsx';
 import { type Pixel, pointOf } from '../view/geometry.ts';
 import { Frame, LiveImage } from '../view/image-view.tsx';
-import { cross, frustum, OUTLINE_COLOURS, type Outline, placeLines } from '../view/outlines.ts';
+import { cross, frustum, type Outline, placeLines } from '../view/outlines.ts';
 import { Dots } from '../view/overlays.tsx';
 import type { Viewpoint } from '../view/stage.ts';
 import { SimulatorCard } from './simulator.tsx';
 
 const NODE = 'rc_dynamics';
-const FROM_ABOVE: Viewpoint = { eye: [3, -3, 3], target: [0, 0, 0], up: [0, 0, 1], floor: true };
+const FROM_ABOVE: Viewpoint = { eye: [5, -5, 6], target: [0, 0, 0], up: [0, 0, 1], floor: true };
 /** Metres. */
-const CAMERA_SIZE = 0.3;
+const CAMERA_SIZE = 0.5;
 const KEYFRAME_SIZE = 0.03;
 
 interface Tracking {
@@ -37,7 +37,7 @@ function Features({ features }: Pick<Tracking, 'features'>): VNode {
   const { width = 0, height = 0 } = live.picture?.image ?? {};
   return (
     <LiveImage live={live}>
-      <Dots colour={OUTLINE_COLOURS.camera} pixels={features.map(({ x, y }): Pixel => [x * width, y * height])} />
+      <Dots pixels={features.map(({ x, y }): Pixel => [x * width, y * height])} />
     </LiveImage>
   );
 }
@@ -54,12 +54,18 @@ function outlinesOf({ path, keyframes, motion }: Tracking): Outline[] {
 
 function Path({ tracking }: { tracking?: Tracking }): VNode {
   const outlines = useMemo(() => (tracking ? outlinesOf(tracking) : []), [tracking]);
+  const position = tracking?.motion?.pose.position;
   return (
     <Frame
       waiting={tracking?.path.length ? undefined : 'The path appears here once tracking runs.'}
       caption={`1 m grid · ${STEERING}`}
     >
-      <Space label="The camera's path" viewpoint={FROM_ABOVE} outlines={outlines} />
+      <Space
+        label="The camera's path"
+        viewpoint={FROM_ABOVE}
+        followed={position && pointOf(position)}
+        outlines={outlines}
+      />
     </Frame>
   );
 }
@@ -95,28 +101,30 @@ function Controls({ state, reason, features, motion }: Tracking): VNode {
 export function Dynamics(): VNode {
   const { data: tracking, error } = useLoaded('dynamics', () => get<Tracking>('/dynamics'), { everyMs: 200 });
   return (
-    <Columns
-      side={
-        <>
-          <Failure error={error} />
-          {tracking && <Controls {...tracking} />}
-          <SimulatorCard />
-        </>
-      }
-    >
+    <>
       <Card title="Features and path">
         <div class="pair">
           <Features features={tracking?.features ?? []} />
           <Path tracking={tracking} />
         </div>
       </Card>
-      <Card title="The camera in the world frame" tools={<NotationSelect />}>
-        {tracking?.motion ? (
-          <PoseTable following poses={[tracking.motion]} />
-        ) : (
-          <Empty>There is no pose to trust.</Empty>
-        )}
-      </Card>
-    </Columns>
+      <Columns
+        side={
+          <>
+            <Failure error={error} />
+            {tracking && <Controls {...tracking} />}
+            <SimulatorCard />
+          </>
+        }
+      >
+        <Card title="The camera in the world frame" tools={<NotationSelect />}>
+          {tracking?.motion ? (
+            <PoseTable following poses={[tracking.motion]} />
+          ) : (
+            <Empty>There is no pose to trust.</Empty>
+          )}
+        </Card>
+      </Columns>
+    </>
   );
 }

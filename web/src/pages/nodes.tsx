@@ -7,7 +7,7 @@ import { ServiceDialog } from '../forms/form.tsx';
 import { ParameterForm } from '../forms/parameters.tsx';
 import { Button, namedAsIs, Select } from '../ui/controls.tsx';
 import { NO_VALUE } from '../ui/format.ts';
-import { Card, Columns, Empty, Facts } from '../ui/layout.tsx';
+import { Card, Columns, Empty, Facts, withCode } from '../ui/layout.tsx';
 import { useRoute } from '../ui/route.ts';
 
 function showStatus({ kind, unit = '' }: Field, value?: string): string {
@@ -40,7 +40,7 @@ function ServicesCard({ node }: { node: Declaration }): VNode {
           <li key={name}>
             <div>
               <strong>{name}</strong>
-              <p class="help">{description}</p>
+              <p class="help">{withCode(description)}</p>
             </div>
             <Button icon="play" label={`Call ${name}`} onClick={() => setOpen(name)} />
           </li>

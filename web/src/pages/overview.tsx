@@ -51,7 +51,7 @@ function ToDo(): VNode {
   ].filter(Boolean);
   const isKnown = camera.calibration !== undefined && handEye.calibrated !== undefined;
   return (
-    <Card title="Health">
+    <Card leading title="Health">
       {notices.length > 0
         ? notices
         : isKnown && <Notice tone="good">Nothing is wrong, and nothing is left to do.</Notice>}

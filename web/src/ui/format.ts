@@ -12,8 +12,10 @@ export const millimetres = (metres: number | string | undefined, decimals = 1): 
 export const milliseconds = (seconds: number | string | undefined, decimals = 0): string =>
   fixed(seconds, decimals, 'ms', 1000);
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** With a capital first letter, unless it starts with a name such as `rc_camera`, `fps:` or `mindepth (3 m)`. */
 export const sentence = (text: string): string =>
-  text.replace(/^[a-z](?=[a-z]*\b(?![_.]\w))/, (first) => first.toUpperCase());
+  text.replace(/^[a-z](?=[a-z-]*(?:$|,| (?!\()))/, (first) => first.toUpperCase());
 
 /** The local time of day of a Unix time. */
 export function clockTime(seconds: number, fractionalSecondDigits?: 3): string {

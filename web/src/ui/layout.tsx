@@ -8,9 +8,16 @@ export interface Parent {
   children?: ComponentChildren;
 }
 
-export function Card({ title, tools, children }: Parent & { title: string; tools?: ComponentChildren }): VNode {
+interface CardProps extends Parent {
+  title: string;
+  tools?: ComponentChildren;
+  /** Goes to the top when a narrow screen stacks the columns. */
+  leading?: boolean;
+}
+
+export function Card({ title, tools, leading, children }: CardProps): VNode {
   return (
-    <section class="card" aria-label={title}>
+    <section class={leading ? 'card leading' : 'card'} aria-label={title}>
       <header>
         <h2>{title}</h2>
         <div class="row">{tools}</div>
@@ -48,6 +55,10 @@ export const Failure = ({ error }: { error?: string }): VNode | null =>
 export const Badge = ({ tone, children }: Parent & { tone?: Tone }): VNode => (
   <span class={`badge ${tone ?? ''}`}>{children}</span>
 );
+
+/** A declaration's help, in which backticks mark names. */
+export const withCode = (text = ''): ComponentChildren =>
+  text.split('`').map((part, index) => (index % 2 === 1 ? <code key={index}>{part}</code> : part));
 
 export const Empty = ({ children }: Parent): VNode => <p class="empty">{children}</p>;
 

@@ -13,10 +13,14 @@ export const Space = onDemand(async () => (await import('./space.tsx')).Space);
 export const STEERING = 'drag to turn, scroll to zoom';
 const NO_OUTLINES: Outline[] = [];
 
+function middleDepth(map: DepthMap): number {
+  const [far, near] = spanOf(map, 'disparity');
+  return depthOfCode(map, (far + near) / 2);
+}
+
 /** From below the camera's axis, so that heights show. */
 function viewpointFor(map?: DepthMap): Viewpoint {
-  const [far, near] = map ? spanOf(map, 'disparity') : [];
-  const distance = (map && depthOfCode(map, ((far ?? 0) + (near ?? 0)) / 2)) || 1;
+  const distance = map?.disparity.some(Boolean) ? middleDepth(map) : 1;
   return { eye: [0.15 * distance, 0.6 * distance, 0.2 * distance], target: [0, 0, distance], up: [0, -0.6, -0.8] };
 }
 

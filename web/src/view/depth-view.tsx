@@ -3,7 +3,7 @@ import { useMemo, useState } from 'preact/hooks';
 import type { Live } from '../api/live.ts';
 import type { DepthMap } from '../api/picture.ts';
 import { fixed, millimetres, NO_VALUE } from '../ui/format.ts';
-import { Facts } from '../ui/layout.tsx';
+import { Facts, Notice } from '../ui/layout.tsx';
 import { COLOUR_STOPS, colourise, depthOfCode, type Layer, readingAt, spanOf } from './depth.ts';
 import type { Pixel } from './geometry.ts';
 import { captionOf, ImageView } from './image-view.tsx';
@@ -18,6 +18,13 @@ function scaleLabel(map: DepthMap, layer: Layer, value: number): string {
 }
 
 function Scale({ map, layer, span: [low, high] }: { map: DepthMap; layer: Layer; span: [number, number] }): VNode {
+  if (!map.disparity.some(Boolean)) {
+    return (
+      <Notice tone="warn">
+        No pixel has depth. Check the depth range, the exposure, and that the scene has texture.
+      </Notice>
+    );
+  }
   return (
     <div class="scale">
       <div style={{ background: GRADIENT }} />

@@ -70,19 +70,25 @@ export function colourise(map: DepthMap, layer: Layer, [low, high]: [number, num
   return image;
 }
 
+/** The share of false colour in a point. It shows heights, which a grey image alone does not. */
+const TINT = 0.55;
+
 export interface Cloud {
   positions: Float32Array;
   /** RGB. */
   colours: Uint8Array;
+  /** The angle between neighbouring points as the camera sees them, in radians. */
+  pitch: number;
 }
 
-/** The points in the camera frame, coloured from the left image. */
+/** The points in the camera frame, in the disparity's colours and shaded by the left image. */
 export function cloudOf(map: DepthMap, left: ImageBitmap): Cloud {
   const { width, height, focal, cx, cy } = map.camera;
   const canvas = new OffscreenCanvas(width, height).getContext('2d', { willReadFrequently: true });
   canvas?.drawImage(left, 0, 0, width, height);
   const texture = canvas?.getImageData(0, 0, width, height).data ?? [];
   const [positions, colours] = [new Float32Array(3 * width * height), new Uint8Array(3 * width * height)];
+  const tint = colourise(map, 'disparity', spanOf(map, 'disparity')).data;
   let end = 0;
   for (let at = 0; at < width * height; at++) {
     const depth = depthOfCode(map, map.disparity[at]);
@@ -90,7 +96,7 @@ export function cloudOf(map: DepthMap, left: ImageBitmap): Cloud {
     positions[end] = (((at % width) - cx) * depth) / focal;
     positions[end + 1] = ((Math.floor(at / width) - cy) * depth) / focal;
     positions[end + 2] = depth;
-    for (let channel = 0; channel < 3; channel++) colours[end++] = texture[4 * at + channel];
+    for (let byte = 4 * at; byte < 4 * at + 3; byte++) colours[end++] = TINT * tint[byte] + (1 - TINT) * texture[byte];
   }
-  return { positions: positions.subarray(0, end), colours: colours.subarray(0, end) };
+  return { positions: positions.subarray(0, end), colours: colours.subarray(0, end), pitch: 1 / focal };
 }

@@ -104,7 +104,7 @@ export function ImageView({ label, image, size = image, cursor, onDraw, children
       <svg
         role="img"
         aria-label={label}
-        class={onDraw || cursor ? 'overlay pointing' : 'overlay'}
+        class={`overlay ${onDraw ? 'drawing' : cursor ? 'pointing' : ''}`}
         viewBox={`-0.5 -0.5 ${width} ${height}`}
         preserveAspectRatio="none"
         font-size={width / LABELS_PER_WIDTH}

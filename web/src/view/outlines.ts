@@ -3,10 +3,10 @@ import type { EndedJob, Pose, Xyz } from '../api/types.ts';
 import { type Point, place } from './geometry.ts';
 
 export const OUTLINE_COLOURS = {
-  grasp: '#3ddc84',
-  item: '#ffb224',
+  grasp: '#ff5fc8',
+  item: '#ffffff',
   bin: '#4cb3ff',
-  tag: '#ff7ad9',
+  tag: '#3ddc84',
   point: '#ffe45c',
   region: '#ffb224',
   path: '#4cb3ff',

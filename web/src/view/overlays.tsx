@@ -22,7 +22,7 @@ function pathOf(camera: Camera, line: Point[]): string {
 
 export function Outlines({ camera, outlines }: { camera: Camera; outlines: Outline[] }): VNode {
   return (
-    <g>
+    <g class={outlines.length > 0 ? 'result' : undefined}>
       {outlines.map(({ kind, lines, label }, index) => {
         const anchor = project(camera, lines[0][0]);
         return (
@@ -46,6 +46,6 @@ export function Window({ area, label }: { area: Rectangle; label?: string }): VN
   );
 }
 
-export function Dots({ pixels, colour }: { pixels: Pixel[]; colour: string }): VNode {
-  return <path class="dots" style={{ color: colour }} d={pixels.map(([x, y]) => `M${x} ${y}h0`).join('')} />;
+export function Dots({ pixels }: { pixels: Pixel[] }): VNode {
+  return <path class="dots" d={pixels.map(([x, y]) => `M${x} ${y}h0`).join('')} />;
 }

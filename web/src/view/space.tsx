@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { Button } from '../ui/controls.tsx';
 import type { Cloud } from './depth.ts';
+import type { Point } from './geometry.ts';
 import type { Outline } from './outlines.ts';
 import { Stage, type Viewpoint } from './stage.ts';
 
@@ -9,11 +10,13 @@ interface SpaceProps {
   label: string;
   /** Where the view starts. Later changes are ignored, since the user steers. */
   viewpoint: Viewpoint;
+  /** Stays in the middle of the view. */
+  followed?: Point;
   cloud?: Cloud;
   outlines: Outline[];
 }
 
-export function Space({ label, viewpoint, cloud, outlines }: SpaceProps): VNode {
+export function Space({ label, viewpoint, followed, cloud, outlines }: SpaceProps): VNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const [stage, setStage] = useState<Stage | 'unavailable'>();
   useLayoutEffect(() => {
@@ -27,7 +30,9 @@ export function Space({ label, viewpoint, cloud, outlines }: SpaceProps): VNode 
     }
   }, []);
   useLayoutEffect(() => {
-    if (stage instanceof Stage) stage.show(cloud, outlines);
+    if (!(stage instanceof Stage)) return;
+    if (followed) stage.follow(followed);
+    stage.show(cloud, outlines);
   }, [stage, cloud, outlines]);
   if (stage === 'unavailable')
     return <p class="waiting">The 3D view needs WebGL, which this browser has switched off.</p>;

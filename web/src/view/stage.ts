@@ -5,9 +5,8 @@ import {
   ColorManagement,
   GridHelper,
   Group,
-  Line,
   LinearSRGBColorSpace,
-  LineBasicMaterial,
+  MathUtils,
   PerspectiveCamera,
   Points,
   PointsMaterial,
@@ -16,6 +15,9 @@ import {
   WebGLRenderer,
 } from 'three';
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
+import { LineMaterial } from 'three/addons/lines/LineMaterial.js';
+import { LineSegments2 } from 'three/addons/lines/LineSegments2.js';
+import { LineSegmentsGeometry } from 'three/addons/lines/LineSegmentsGeometry.js';
 import type { Cloud } from './depth.ts';
 import type { Point } from './geometry.ts';
 import { OUTLINE_COLOURS, type Outline } from './outlines.ts';
@@ -31,29 +33,35 @@ export interface Viewpoint {
   floor?: boolean;
 }
 
-const FLOOR_METRES = 20;
+const FLOOR_METRES = 60;
+/** Degrees, from top to bottom. */
+const FIELD_OF_VIEW = 40;
+/** Points are this much larger than their spacing, so that a surface seen at a slant has no gaps. */
+const POINT_OVERLAP = 1.7;
+const LINE_PIXELS = 2;
 
-function cloudObject({ positions, colours }: Cloud): Points {
+type Drawn = Points | LineSegments2;
+
+function cloudObject({ positions, colours, pitch }: Cloud, distance: number): Points {
   const geometry = new BufferGeometry();
   geometry.setAttribute('position', new BufferAttribute(positions, 3));
   geometry.setAttribute('color', new BufferAttribute(colours, 3, true));
-  const points = new Points(geometry, new PointsMaterial({ size: 2, sizeAttenuation: false, vertexColors: true }));
+  // three.js scales points as if the field of view were 90°.
+  const size = (POINT_OVERLAP * pitch * distance) / Math.tan(MathUtils.degToRad(FIELD_OF_VIEW / 2));
+  const points = new Points(geometry, new PointsMaterial({ size, vertexColors: true }));
   points.frustumCulled = false;
   return points;
 }
 
-function outlineObjects({ kind, lines }: Outline): Line[] {
-  return lines.map((line) => {
-    const geometry = new BufferGeometry().setFromPoints(line.map((point) => new Vector3(...point)));
-    // In front of the cloud, since a grasp lies exactly on the surface that would hide it.
-    return new Line(
-      geometry,
-      new LineBasicMaterial({ color: OUTLINE_COLOURS[kind], depthTest: false, transparent: true }),
-    );
-  });
+function outlineObjects({ kind, lines }: Outline): LineSegments2[] {
+  const ends = lines.flatMap((line) => line.slice(1).flatMap((point, index) => [...line[index], ...point]));
+  if (ends.length === 0) return [];
+  // In front of the cloud, since a grasp lies exactly on the surface that would hide it.
+  const look = { color: OUTLINE_COLOURS[kind], linewidth: LINE_PIXELS, depthTest: false, transparent: true };
+  return [new LineSegments2(new LineSegmentsGeometry().setPositions(ends), new LineMaterial(look))];
 }
 
-function dispose(objects: (Points | Line)[]): void {
+function dispose(objects: Drawn[]): void {
   for (const object of objects) {
     object.removeFromParent();
     object.geometry.dispose();
@@ -65,8 +73,10 @@ export class Stage {
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
   private readonly content = new Group();
-  private readonly camera = new PerspectiveCamera(45, 4 / 3, 0.02, 200);
+  private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW, 4 / 3, 0.02, 200);
   private readonly controls: OrbitControls;
+  /** From the stereo camera to what it looks at, in metres. */
+  private readonly distance: number;
   private readonly resizing = new ResizeObserver(() => this.resize());
 
   /** Throws where the browser has no WebGL. */
@@ -74,6 +84,7 @@ export class Stage {
     private readonly canvas: HTMLCanvasElement,
     { eye, target, up, floor }: Viewpoint,
   ) {
+    this.distance = Math.hypot(...target);
     this.renderer = new WebGLRenderer({ canvas, alpha: true });
     this.renderer.outputColorSpace = LinearSRGBColorSpace;
     this.renderer.setPixelRatio(devicePixelRatio);
@@ -91,13 +102,20 @@ export class Stage {
   }
 
   show(cloud: Cloud | undefined, outlines: Outline[]): void {
-    const before = [...this.content.children] as (Points | Line)[];
+    const before = [...this.content.children] as Drawn[];
     for (const object of before) object.visible = false;
-    for (const object of [...(cloud ? [cloudObject(cloud)] : []), ...outlines.flatMap(outlineObjects)])
+    for (const object of [...(cloud ? [cloudObject(cloud, this.distance)] : []), ...outlines.flatMap(outlineObjects)])
       this.content.add(object);
     this.draw();
     // Only now, or three.js would drop their shaders and compile the same ones again.
     dispose(before);
+  }
+
+  /** Keeps a moving point in the middle, at the angle and distance that the user has chosen. */
+  follow(point: Point): void {
+    const shift = new Vector3(...point).sub(this.controls.target);
+    this.camera.position.add(shift);
+    this.controls.target.add(shift);
   }
 
   resetView(): void {

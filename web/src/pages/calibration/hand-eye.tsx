@@ -127,20 +127,25 @@ function PosesStep({ rehearsal, next }: StepProps): VNode {
   const visit = (pose: Pose, slot: number): Promise<unknown> =>
     call(SIMULATOR, 'move_robot', { pose }).then(() => call(NODE, 'set_pose', { slot, pose }));
   return (
-    <Columns
-      side={
-        <>
-          <RehearsalCard rehearsal={rehearsal} tour={(plan) => ({ moved: 'robot', poses: plan.robot_poses, visit })} />
-          <PoseEntry slot={freeSlot} />
-        </>
-      }
-    >
-      <Card title="Turn the flange about different axes, with the board in view">
-        <SightingView sighting={useSighting(NODE)} />
-      </Card>
+    <>
+      <Columns
+        side={
+          <>
+            <RehearsalCard
+              rehearsal={rehearsal}
+              tour={(plan) => ({ moved: 'robot', poses: plan.robot_poses, visit })}
+            />
+            <PoseEntry slot={freeSlot} />
+          </>
+        }
+      >
+        <Card title="Turn the flange about different axes, with the board in view">
+          <SightingView sighting={useSighting(NODE)} />
+        </Card>
+      </Columns>
       <Failure error={error} />
       {recorded && <RecordedCard recorded={recorded} next={next} />}
-    </Columns>
+    </>
   );
 }
 

@@ -122,7 +122,7 @@ export function RehearsalCard({
 }): VNode | null {
   if (!rehearsal || (rehearsal.plan && !tour)) return null;
   return (
-    <Card title="Rehearse in the simulated cell">
+    <Card leading title="Rehearse in the simulated cell">
       {rehearsal.plan && tour ? (
         <Tour {...tour(rehearsal.plan)} />
       ) : (

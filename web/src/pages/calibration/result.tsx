@@ -59,7 +59,7 @@ export function ResultCard<Result extends object>({ node, warningOf, details }: 
       )}
       {saved && (
         <Notice tone={saved.return_code?.value ? 'warn' : 'good'} title="Saved and in force">
-          {saved.return_code?.message}
+          {saved.return_code?.value !== 0 && saved.return_code?.message}
         </Notice>
       )}
       {accepted && details(accepted)}

@@ -8,7 +8,6 @@ import { sentence } from '../../ui/format.ts';
 import { Notice } from '../../ui/layout.tsx';
 import type { Pixel } from '../../view/geometry.ts';
 import { ImageView } from '../../view/image-view.tsx';
-import { OUTLINE_COLOURS } from '../../view/outlines.ts';
 import { Dots } from '../../view/overlays.tsx';
 
 const PREVIEW_WIDTH = 640;
@@ -101,7 +100,7 @@ export function SightingView({
             fault={fault}
           >
             {coverage && <CoveredCells coverage={coverage} side={side} {...size} />}
-            <Dots colour={OUTLINE_COLOURS.grasp} pixels={data?.[side].corners.map(({ x, y }): Pixel => [x, y]) ?? []} />
+            <Dots pixels={data?.[side].corners.map(({ x, y }): Pixel => [x, y]) ?? []} />
           </ImageView>
         ))}
       </div>
@@ -110,7 +109,7 @@ export function SightingView({
           tone={isUsable ? 'good' : 'warn'}
           title={data.found ? 'The board is in both images' : 'The board is not found'}
         >
-          {data.overexposed ? 'It is overexposed. Shorten the exposure, or dim the light.' : remark}
+          {data.overexposed ? 'It is overexposed. Shorten the exposure, or dim the light.' : !isUsable && remark}
         </Notice>
       )}
     </>

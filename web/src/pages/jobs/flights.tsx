@@ -86,7 +86,7 @@ export function Flights(): VNode {
   const { data: entries, error } = useLoaded('flights', () => get<Summary[]>('/flights'), { everyMs: 5000 });
   const [, , chosen] = useRoute();
   const list = (
-    <Card title="Entries">
+    <Card leading title="Entries">
       <Failure error={error} />
       {entries?.length === 0 && <Empty>No job has run yet.</Empty>}
       <nav class="entries" aria-label="Entries">

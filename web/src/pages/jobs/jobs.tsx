@@ -55,7 +55,7 @@ function JobList(): VNode {
     </Button>
   );
   return (
-    <Card title="Jobs" tools={add}>
+    <Card leading title="Jobs" tools={add}>
       <Failure error={error} />
       {jobs && Object.keys(jobs).length === 0 && (
         <Empty>A job is a stored service call that a robot or PLC starts by its number.</Empty>

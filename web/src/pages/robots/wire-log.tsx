@@ -9,8 +9,7 @@ import { Badge, Card, Columns, Empty, Failure, Notice } from '../../ui/layout.ts
 import { InterfacesCard } from './interfaces.tsx';
 
 const MAX_SHOWN = 200;
-/** Where the Unicode block of pictures for control characters begins. */
-const CONTROL_PICTURES = 0x2400;
+const CONTROL_NAMES: Record<string, string> = { '\r': '<CR>', '\n': '<LF>\n', '\t': '<TAB>' };
 
 interface Exchange {
   id: number;
@@ -28,11 +27,8 @@ interface Exchange {
 
 /** A wrong line ending is a common reason for silence, so control characters must show. */
 function visible(raw: string): string {
-  const show = (character: string): string => {
-    const code = character.charCodeAt(0);
-    return code >= 32 ? character : String.fromCharCode(CONTROL_PICTURES + code) + (character === '\n' ? '\n' : '');
-  };
-  return [...raw].map(show).join('') || 'none';
+  const code = (character: string): string => `<0x${character.charCodeAt(0).toString(16).padStart(2, '0')}>`;
+  return raw.replace(/\p{Cc}/gu, (character) => CONTROL_NAMES[character] ?? code(character)) || 'none';
 }
 
 function Row({ exchange, onOpen }: { exchange: Exchange; onOpen(): void }): VNode {
