@@ -4,6 +4,9 @@ import { answerDiscoveries, identityOf } from '../../src/gateway/interfaces/broa
 import { GVCP_PORT } from '../../src/gigevision/gvcp.ts';
 import { listenForReset } from './reset.ts';
 
+const RESET_PORT_ADVICE =
+  'the reset needs UDP port 9. It must be free, and needs root or the unit from "stereogate export systemd"';
+
 export class Discovery implements Adapter {
   private readonly closers: (() => Promise<void>)[] = [];
 
@@ -18,7 +21,13 @@ export class Discovery implements Adapter {
     // A GigE Vision device answers for itself, and the cell must not be listed twice.
     closers.push(await answerDiscoveries(link, identity, () => gateway.config.interfaces.gige?.port !== GVCP_PORT));
     link.listening(`gvcp://${identity.address}:${GVCP_PORT}`);
-    if (this.settings.reset) closers.push(await listenForReset(link, gateway, identity));
+    if (this.settings.reset) {
+      // The cell can be found without it.
+      await listenForReset(link, gateway, identity).then(
+        (close) => closers.push(close),
+        () => link.problem('reset', RESET_PORT_ADVICE),
+      );
+    }
     if (this.settings.mdns) {
       const { Responder } = await import('./mdns.ts');
       const responder = new Responder(link, gateway, identity);

@@ -4,7 +4,7 @@ import type { Gateway } from '../../src/gateway/gateway.ts';
 import { isOnAnotherSubnet } from '../../src/gateway/host/subnets.ts';
 import type { Link } from '../../src/gateway/interfaces/adapter.ts';
 import { closeUdp, listenUdp } from '../../src/gateway/interfaces/udp.ts';
-import type { Identity } from '../../src/gigevision/bootstrap.ts';
+import { addressToNumber, type Identity } from '../../src/gigevision/bootstrap.ts';
 import { hostName, lookUp, recordsOf } from './records.ts';
 
 // All from RFC 6762.
@@ -93,21 +93,33 @@ export class Responder {
       });
       return;
     }
-    if (packet.type === 'response') this.checkForRival(packet);
+    if (packet.type === 'response') this.yieldTo(this.rivalIn(packet.answers));
     else if (this.owned) this.answer(packet, sender);
+    else this.breakTie(this.rivalIn(packet.authorities));
+  }
+
+  /** The address of another host that claims our name. */
+  private rivalIn(records: readonly Answer[] = []): string | undefined {
+    const addresses = records.flatMap((record) =>
+      record.type === 'A' && record.name.toLowerCase() === this.host && record.ttl !== 0 ? [record.data] : [],
+    );
+    return addresses.includes(this.identity.address) ? undefined : addresses[0];
+  }
+
+  /** Of two hosts that probe at once, as after a power cut, the higher address wins. */
+  private breakTie(rival: string | undefined): void {
+    if (rival && addressToNumber(rival) > addressToNumber(this.identity.address)) this.yieldTo(rival);
   }
 
   /** Unlike a printer, a cell takes no other name: a robot that asks for this one must not reach a cell by chance. */
-  private checkForRival({ answers = [] }: Packet): void {
-    const addresses = answers.flatMap((record) =>
-      record.type === 'A' && record.name.toLowerCase() === this.host && record.ttl !== 0 ? [record.data] : [],
-    );
-    if (addresses.length === 0 || addresses.includes(this.identity.address)) return;
-    this.link.problem('mdns', `${this.host} belongs to ${addresses[0]}; give this cell another name`);
+  private yieldTo(rival: string | undefined): void {
+    if (rival === undefined) return;
+    this.link.problem('mdns', `${this.host} belongs to ${rival}; give this cell another name`);
+    clearTimeout(this.timer);
+    // If both held the name, as when two networks are joined, a new probe settles it.
+    this.timer = setTimeout(() => this.probe(PROBES), this.owned ? PROBE_MS : CONFLICT_MS);
     this.owned = false;
     this.announced.records = '';
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.probe(PROBES), CONFLICT_MS);
   }
 
   private answer({ id, questions = [], authorities = [] }: Packet, sender: RemoteInfo): void {

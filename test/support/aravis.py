@@ -113,9 +113,11 @@ def count(blocks, seconds):
             complete += buffer.get_status() == Aravis.BufferStatus.SUCCESS
             ids.append(buffer.get_frame_id())
             stream.push_buffer(buffer)
+    # Short ids go from 65535 to 1.
+    sent = 1 + sum((after - before) % 65535 for before, after in zip(ids, ids[1:]))
     return {
         "complete": complete,
-        "incomplete": max(ids) - min(ids) + 1 - complete,
+        "incomplete": sent - complete,
         "resent": stream.get_info_uint64_by_name("n_resent_packets"),
         "seconds": time.monotonic() - began,
     }

@@ -12,6 +12,17 @@ try: reply = http.build_opener(http.ProxyHandler({})).open(request)
 except urllib.error.HTTPError as refusal: reply = refusal
 sys.stdout.buffer.write(reply.read())`;
 
+/** As `ip netns exec` does: in mounts of its own, the program sees this network's interfaces under /sys. */
+const OWN_SYSFS = [
+  'unshare',
+  '--mount',
+  '--propagation=private',
+  'sh',
+  '-c',
+  'mount -t sysfs sysfs /sys; exec "$@"',
+  'sh',
+];
+
 /** A private network, in which things may broadcast. It has no name, and ends with the last process in it. */
 export class Namespace {
   private readonly children: ChildProcessWithoutNullStreams[] = [];
@@ -48,7 +59,7 @@ export class Namespace {
   }
 
   startCell(config: Json, options: CellOptions = {}): Promise<RunningCell> {
-    return startCell(config, { ...options, prefix: this.prefix });
+    return startCell(config, { ...options, prefix: [...this.prefix, ...OWN_SYSFS] });
   }
 
   /** The JSON reply, whatever its status, of a cell that can be reached from here. `path` lies below `/api/v2`. */

@@ -8,8 +8,9 @@ import type * as Sender from './sender.ts';
 
 export const MAX_PACKET_DELAY_NS = 1_000_000;
 const NOWHERE = '0.0.0.0';
-/** Calls that the sending thread has not taken yet. Past these it is behind, and new ones are dropped. */
-const MAX_PENDING = { images: 8, resends: 512 };
+/** What the sending thread has not taken yet. Past these it is behind, and more is dropped. */
+const MAX_PENDING_IMAGES = 8;
+const MAX_PENDING_RESENDS = 512;
 
 /** The one stream channel: where images go and in what packets, and the main thread's end of the sending thread. */
 export class StreamChannel {
@@ -22,8 +23,11 @@ export class StreamChannel {
   packetDelay = 0;
   extendedIds = false;
   multiPart = false;
+  private mtu = Infinity;
   private readonly sender: Remote<typeof Sender>;
-  private readonly pending = { images: 0, resends: 0 };
+  private pendingImages = 0;
+  private readonly resends: Resend[] = [];
+  private resending = false;
 
   constructor(
     workers: Workers,
@@ -33,7 +37,8 @@ export class StreamChannel {
     this.sender = workers.lane('gige').module<typeof Sender>('adapters/gige/device/sender.ts');
   }
 
-  async open(): Promise<void> {
+  async open(mtu: number): Promise<void> {
+    this.mtu = mtu;
     this.sourcePort = await this.sender.open(this.origin);
   }
 
@@ -51,7 +56,8 @@ export class StreamChannel {
   setPort(port: number): void {
     if (port === this.port) return;
     this.port = port;
-    this.sender.restart().catch((error: unknown) => this.link.fail(error));
+    this.link.problem('stream', undefined);
+    this.sender.restart().catch(this.fail);
   }
 
   /** As the standard has it, a size out of range becomes the nearest possible. */
@@ -65,22 +71,42 @@ export class StreamChannel {
     this.packetDelay = nanoseconds;
   }
 
+  /** Node cannot forbid fragments, so a packet past the MTU is held back: its test must fail. */
   async fireTestPacket(): Promise<void> {
     const route = this.route();
-    if (route) await this.sender.sendTestPacket(route);
+    if (route && route.packetSize <= this.mtu) await this.sender.sendTestPacket(route);
   }
 
   send(blocks: Sender.Outgoing[]): void {
     const route = this.route();
-    if (!route || blocks.length === 0) return;
-    this.call('images', async () => this.link.problem('stream', await this.sender.send(route, blocks)));
+    if (!route) return;
+    if (this.pendingImages >= MAX_PENDING_IMAGES) {
+      this.link.problem('stream', 'images are dropped: the computer is too busy to send them');
+      return;
+    }
+    this.pendingImages++;
+    this.sender
+      .send(route, blocks)
+      .then((trouble) => this.link.problem('stream', trouble), this.fail)
+      .finally(() => this.pendingImages--);
   }
 
   resend(request: Resend, asker: string): void {
     const route = this.route();
     if (!route || request.channel !== 0) throw new GvcpError(Status.badParameter, 'that stream channel is not open');
     if (asker !== route.address) throw new GvcpError(Status.accessDenied, `the stream goes to ${route.address}`);
-    this.call('resends', () => this.sender.resend(route, request));
+    if (this.resends.length >= MAX_PENDING_RESENDS)
+      throw new GvcpError(Status.busy, `${MAX_PENDING_RESENDS} requests for resends are waiting`);
+    this.resends.push(request);
+    if (!this.resending) this.passResendsOn(route).catch(this.fail);
+  }
+
+  /** In batches: a client gives a frame up quickly, and a call per request would wait for two threads each time. */
+  private async passResendsOn(route: Sender.Route): Promise<void> {
+    this.resending = true;
+    await new Promise(setImmediate);
+    while (this.resends.length > 0) await this.sender.resend(route, this.resends.splice(0));
+    this.resending = false;
   }
 
   private route(): Sender.Route | undefined {
@@ -89,15 +115,5 @@ export class StreamChannel {
     return { address, port, packetSize, packetDelay, extended: this.extendedIds || this.multiPart };
   }
 
-  private call(kind: keyof typeof MAX_PENDING, task: () => Promise<void>): void {
-    if (this.pending[kind] >= MAX_PENDING[kind]) {
-      const refused = 'dropped: the sending thread is behind';
-      this.link.record({ client: this.address, summary: kind, refused, poll: `dropped ${kind}` });
-      return;
-    }
-    this.pending[kind]++;
-    task()
-      .catch((error: unknown) => this.link.fail(new Error(`the stream failed: ${messageOf(error)}`)))
-      .finally(() => this.pending[kind]--);
-  }
+  private readonly fail = (error: unknown): void => this.link.fail(new Error(`the stream failed: ${messageOf(error)}`));
 }

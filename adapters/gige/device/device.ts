@@ -1,6 +1,7 @@
 import type { Socket } from 'node:dgram';
 import type { Gateway } from '../../../src/gateway/gateway.ts';
 import { hostNetwork } from '../../../src/gateway/host/network.ts';
+import { mtuOf } from '../../../src/gateway/host/subnets.ts';
 import type { Adapter, Link } from '../../../src/gateway/interfaces/adapter.ts';
 import { answerDiscoveries, identityOf } from '../../../src/gateway/interfaces/broadcasts.ts';
 import { closeUdp, listenUdp } from '../../../src/gateway/interfaces/udp.ts';
@@ -46,7 +47,8 @@ export class Device implements Adapter {
     });
     this.channel = channel;
     this.ownership = ownership;
-    await channel.open();
+    const { name, linkSpeed } = hostNetwork(gateway.config);
+    await channel.open(await mtuOf(name));
 
     const { url, registers } = describeDevice(identity, {
       DeviceControl: deviceFeatures(gateway, identity),
@@ -55,7 +57,6 @@ export class Device implements Adapter {
       Scan3dControl: scan3dFeatures(acquisition),
       TransportLayerControl: transportFeatures(identity, acquisition, channel),
     });
-    const { linkSpeed } = hostNetwork(gateway.config);
     const bootstrap = bootstrapRegisters({ identity, url, linkSpeed, clock: gateway.clock, ownership, channel });
     const server = new CommandServer(link, new AddressSpace([...bootstrap, ...registers]), ownership, channel);
     // Never the wildcard: a device has one address, and its answers must come from there.

@@ -124,7 +124,12 @@ export function send(route: Route, blocks: readonly Outgoing[]): string | undefi
   return trouble && performance.now() - trouble.at < TROUBLE_SHOWN_MS ? trouble.message : undefined;
 }
 
-export function resend(route: Route, { block, first, last, extended }: Resend): void {
+export function resend(route: Route, requests: readonly Resend[]): void {
+  for (const request of requests) queueResend(route, request);
+  wake();
+}
+
+function queueResend(route: Route, { block, first, last, extended }: Resend): void {
   const transfer = kept.find(({ id }) => id === block);
   if (!transfer) {
     const header = { status: Status.packetUnavailable, format: Format.payload, id: first & 0xffffff, extended, block };
@@ -133,7 +138,6 @@ export function resend(route: Route, { block, first, last, extended }: Resend): 
   }
   const end = Math.min(last + 1, transfer.sent, first + MAX_WAITING_RESENDS - resends.length);
   for (let id = first; id < end; id++) resends.push({ transfer, id });
-  wake();
 }
 
 function transmit({ address, port, packetSize, packetDelay }: Route, datagram: Uint8Array[]): void {

@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { networkInterfaces } from 'node:os';
 import { addressToNumber, numberToAddress } from '../../gigevision/bootstrap.ts';
 
@@ -23,4 +24,9 @@ export const contains = ({ address, netmask }: Subnet, other: string): boolean =
 /** Node does not tell which interface a broadcast came in on, so the sender's address has to. */
 export function isOnAnotherSubnet(own: Subnet, sender: string): boolean {
   return !contains(own, sender) && localSubnets().some((subnet) => contains(subnet, sender));
+}
+
+/** The largest packet that an interface sends in one piece; no limit where the system does not tell. */
+export async function mtuOf(name: string): Promise<number> {
+  return Number(await readFile(`/sys/class/net/${name}/mtu`, 'utf8').catch(() => Infinity));
 }

@@ -16,6 +16,7 @@ const SCAN_3D = [
   'CoordinateOffset',
 ];
 const GEOMETRY = SCAN_3D.map((name) => `ChunkScan3d${name}`);
+const MTU = 4000;
 const STREAM_PORT = 50010;
 
 const bytesOf = (base64) => Buffer.from(base64, 'base64');
@@ -34,6 +35,7 @@ describe.skipIf(lacks(...ARAVIS, program('nft')))('with Aravis as the client', (
   let network: Namespace;
   beforeAll(async () => {
     network = await Namespace.create();
+    await network.run('ip', 'link', 'set', 'lo', 'mtu', String(MTU));
   });
   afterAll(() => network.remove());
 
@@ -104,7 +106,9 @@ describe.skipIf(lacks(...ARAVIS, program('nft')))('with Aravis as the client', (
     );
     await expect(aravis('put', { DepthMinConf: 0.1 })).rejects.toThrow();
     await expect(aravis('method', 'execute_command', 'DepthAcquisitionTrigger')).rejects.toThrow(/access.denied/i);
-    expect(await aravis('method', 'gv_auto_packet_size')).toBeGreaterThanOrEqual(576);
+    // Aravis waits only 10 ms for each test packet, so a busy computer may end below the MTU.
+    const packetSize = await aravis('method', 'gv_auto_packet_size');
+    expect([packetSize >= 576, packetSize <= MTU]).toEqual([true, true]);
     // Every feature of the XML can be read, but for those that need a block.
     const listing = await network.run('arv-tool-0.8', '-a', '127.0.0.1', 'values');
     expect(listing).toMatch(/DepthMaxDepthErr.*= 100/);
