@@ -41,7 +41,7 @@ export async function checkConfidence(examples: Example[]): Promise<void> {
     ]),
   );
   const rows = [];
-  for (const minconf of [0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99]) {
+  for (const minconf of [0.5, 0.6, 0.7, 0.8, 0.9, 0.95]) {
     const results = await matchExamples(examples, { minconf });
     const { density, wrong } = meanScore(results.map(({ map, truth }) => score(map.disparity, truth)));
     rows.push([minconf, density, wrong]);

@@ -3,18 +3,8 @@ import type { CameraModel, RectifiedCamera, StereoCalibration } from '../geometr
 import { conjugate, type Quat } from '../geometry/rotation.ts';
 import type { Image, Pair } from '../imaging/image.ts';
 import { planRectification, rawPixel } from './rectification.ts';
+import { createRemapper, FRACTION_ONE } from './remapper.ts';
 
-/** For each rectified pixel, the top left of the four raw pixels that it mixes, and its place between them. */
-interface PixelMap {
-  /** OUTSIDE where the raw image has no such pixel. */
-  readonly corner: Int32Array;
-  /** In 1/FRACTION_ONE pixel: x in the low byte, y in the high one. */
-  readonly fraction: Uint16Array;
-}
-
-const OUTSIDE = -1;
-const FRACTION_BITS = 7;
-const FRACTION_ONE = 1 << FRACTION_BITS;
 /** The lens model is evaluated on a grid this wide and interpolated: under 0.01 px off, and 16 times less work. */
 const GRID = 4;
 
@@ -24,13 +14,13 @@ export function createRectifier(
   rightCorrection?: Quat,
 ): (pair: Pair<Image>) => Pair<Image> {
   const { camera, rectifiedFromLeft, rectifiedFromRight, needed } = planRectification(calibration, rightCorrection);
-  const maps = needed && {
-    left: buildMap(calibration.left, conjugate(rectifiedFromLeft), camera),
-    right: buildMap(calibration.right, conjugate(rectifiedFromRight), { ...camera, cx: camera.cx + camera.doffs }),
+  const views = needed && {
+    left: rectifyView(calibration.left, conjugate(rectifiedFromLeft), camera),
+    right: rectifyView(calibration.right, conjugate(rectifiedFromRight), { ...camera, cx: camera.cx + camera.doffs }),
   };
   return (pair) => {
     checkSizes(pair, camera);
-    return maps ? { left: remap(pair.left, maps.left), right: remap(pair.right, maps.right) } : pair;
+    return views ? { left: views.left(pair.left), right: views.right(pair.right) } : pair;
   };
 }
 
@@ -45,7 +35,7 @@ export function checkSizes({ left, right }: Pair<Image>, { width, height }: Rect
   }
 }
 
-function buildMap(raw: CameraModel, rawFromRectified: Quat, view: RectifiedCamera): PixelMap {
+function rectifyView(raw: CameraModel, rawFromRectified: Quat, view: RectifiedCamera): (image: Image) => Image {
   const { width, height } = view;
   const columns = Math.floor((width - 1) / GRID) + 2;
   const rows = Math.floor((height - 1) / GRID) + 2;
@@ -63,7 +53,8 @@ function buildMap(raw: CameraModel, rawFromRectified: Quat, view: RectifiedCamer
     return top + ((y % GRID) / GRID) * (bottom - top);
   };
 
-  const map = { corner: new Int32Array(width * height).fill(OUTSIDE), fraction: new Uint16Array(width * height) };
+  const { map, remap } = createRemapper(width, height);
+  map.corner.fill(width * height);
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++, at++) {
       const u = interpolate(gridX, x, y);
@@ -76,26 +67,7 @@ function buildMap(raw: CameraModel, rawFromRectified: Quat, view: RectifiedCamer
       map.fraction[at] = toFraction(u - column) | (toFraction(v - row) << 8);
     }
   }
-  return map;
+  return remap;
 }
 
 const toFraction = (share: number): number => Math.round(Math.min(Math.max(share, 0), 1) * FRACTION_ONE);
-
-/** Bilinear, in integers. */
-function remap({ width, height, channels, data: raw }: Image, { corner, fraction }: PixelMap): Image {
-  const data = new Uint8Array(raw.length);
-  const down = width * channels;
-  const half = 1 << (2 * FRACTION_BITS - 1);
-  for (let channel = 0; channel < channels; channel++) {
-    for (let pixel = 0; pixel < corner.length; pixel++) {
-      if (corner[pixel] === OUTSIDE) continue;
-      const at = corner[pixel] * channels + channel;
-      const across = fraction[pixel] & 0xff;
-      const top = (raw[at] << FRACTION_BITS) + across * (raw[at + channels] - raw[at]);
-      const bottom = (raw[at + down] << FRACTION_BITS) + across * (raw[at + down + channels] - raw[at + down]);
-      const mixed = (top << FRACTION_BITS) + Math.imul(fraction[pixel] >> 8, bottom - top);
-      data[pixel * channels + channel] = (mixed + half) >> (2 * FRACTION_BITS);
-    }
-  }
-  return { width, height, channels, data };
-}

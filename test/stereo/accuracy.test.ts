@@ -35,7 +35,7 @@ describe.skipIf(lacks(data('stereo')))('on the Middlebury pairs', () => {
 
   it('each step up in minconf leaves fewer wrong pixels', async () => {
     let before = 100;
-    for (const minconf of [0.5, 0.6, 0.7, 0.8, 0.9, 0.98]) {
+    for (const minconf of [0.5, 0.6, 0.7, 0.8, 0.9, 0.95]) {
       const { wrong } = await scoreWith({ minconf });
       expect(wrong).toBeLessThan(0.95 * before);
       before = wrong;
