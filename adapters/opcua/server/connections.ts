@@ -8,7 +8,7 @@ const HEADER_BYTES = 8;
 export const MAX_CHUNK_BYTES = 1 << 16;
 
 /** Follows the chunks of a stream, without keeping them. */
-class ChunkCounter {
+export class ChunkCounter {
   complete = 0;
   private header: Buffer = Buffer.alloc(0);
   private bodyLeft = 0;
