@@ -68,6 +68,7 @@ const status = z.object({
   brightness: z.number().describe('The mean brightness in the metering window, from 0 to 1.'),
   time: seconds.describe('From the end of its exposure until it was rectified.'),
   last_timestamp_grabbed: seconds.describe('Its Unix time.'),
+  selfcalib_counter: z.int32().describe('How often self-calibration has corrected the right view.'),
   fault: z.string().describe('Why the sensor is unavailable.'),
 });
 
@@ -122,7 +123,7 @@ export default defineNode({
     const auto = byControl ? changes.exp_control === 'Auto' : changes.exp_auto;
     return auto === undefined ? changes : { ...changes, exp_auto: auto, exp_control: auto ? 'Auto' : 'Manual' };
   },
-  start({ gateway: { camera, clock } }) {
+  start({ gateway: { camera, clock, nodes } }) {
     return {
       services: {},
       prepare: (changes, current) => ({ ...automaticValues(camera, changes, current), ...changes }),
@@ -140,6 +141,7 @@ export default defineNode({
       status() {
         const frame = camera.newest;
         if (!frame) return { fault: camera.fault };
+        const calibration = nodes.list().find(({ definition }) => definition.name === 'rc_cameracalib');
         return {
           width: frame.left.width,
           height: frame.left.height,
@@ -153,6 +155,7 @@ export default defineNode({
           brightness: camera.controls.light?.mean,
           time: camera.grabSeconds,
           last_timestamp_grabbed: toSeconds(clock.toWall(frame.time)),
+          selfcalib_counter: Number(calibration?.status().values.self_calibration_counter),
         };
       },
     };
