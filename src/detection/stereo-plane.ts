@@ -14,8 +14,8 @@ const MAX_CORRECTION = 1.5;
 const CONVERGED = 0.005;
 /** Grey levels: the rounding that even a perfect image has. */
 const MIN_SPREAD = 0.5;
-/** Where the left image is mostly noise, little of it is found again in the right one. */
-const MIN_GAIN = 0.5;
+/** Where the left image is mostly noise, or shows another surface, little of it is found again in the right one. */
+const MIN_GAIN = 0.7;
 /** The texture must fix the tilt this well. Radians. */
 const MAX_TILT_DEVIATION = toRadians(3.5);
 
@@ -99,11 +99,17 @@ function improve({ left, right }: StereoView, samples: Samples, state: State, sp
     weights += weight;
     squares += weight * residual * residual;
   }
+  // With the other unknowns left free: smooth shading looks like a shift, but also like a change of brightness.
+  const variance = (index: number): number =>
+    solveSymmetric(
+      normal,
+      row.map((_, at) => Number(at === index)),
+    )?.[index] ?? Number.POSITIVE_INFINITY;
   const measured = Math.sqrt(squares / weights) + MIN_SPREAD;
   return {
     step: solveSymmetric(normal, gradient),
     spread: measured,
-    deviation: measured / Math.sqrt(Math.min(normal[6], normal[12])) / samples.reach,
+    deviation: (measured * Math.sqrt(Math.max(variance(1), variance(2)))) / samples.reach,
   };
 }
 

@@ -92,7 +92,7 @@ function graspOn(
   const ellipse = { ...widened, length: widened.length - excess, width: widened.width - excess };
   const core = corePoints(footprint, ellipse, surface.plane.centre[2] / (view?.camera.focal ?? cloud.fx));
   const fit = fitPlane(core.map((point) => measuredAt(cloud, point)).filter((point) => point[2] > 0));
-  if (!fit) return undefined;
+  if (!fit || fit.rmse > settings.clustering.maxRmse) return undefined;
   const locate = locator(footprint.frame);
   const axis = subtract(locate(Math.cos(ellipse.angle), Math.sin(ellipse.angle)), locate(0, 0));
   const plane = refinePlane(view, fit, core);
