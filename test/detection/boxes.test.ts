@@ -4,6 +4,7 @@ import { DEFAULT_GRASPING } from '../../src/detection/grasps/grasp.ts';
 import { DEFAULT_CLUSTERING } from '../../src/detection/surfaces/segment.ts';
 import { EVERYWHERE } from '../../src/detection/surfaces/workspace.ts';
 import {
+  at,
   createRig,
   downward,
   plain,
@@ -51,6 +52,13 @@ test('boxes of one height lie at their own angles, and only those of the asked s
   );
   expect(lengthsIn(scene).sort()).toEqual([14, 20]);
   expect(lengthsIn(scene, { ranges: [{ min: [0.09, 0.19], max: [0.11, 0.21] }] })).toEqual([20]);
+});
+
+test('a box that the image or a region cuts is not reported as a smaller one', () => {
+  const scene = sensed(world([item([0, 0, 0], [0.3, 0.12, 0.1]), item([0.5, 0.2, 0], [0.3, 0.12, 0.1])]));
+  expect(lengthsIn(scene)).toEqual([30]);
+  const region = { shape: 'box', pose: at([-0.15, 0, 0.9]), size: [0.3, 0.3, 0.3] } as const;
+  expect(findBoxes(scene, { ...EVERYWHERE, volumes: [region] }, SETTINGS).boxes).toEqual([]);
 });
 
 test('a box with another one on it is reported, but not grasped', () => {

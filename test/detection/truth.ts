@@ -1,19 +1,11 @@
 // Judges detections against the simulator's ground truth. All poses are in the camera frame.
-import type { CarrierModel } from '../../src/detection/carrier/model.ts';
+
 import { sidesOf, spread } from '../../src/detection/outline.ts';
 
 import { multiply, rotate, rotationAngle, toDegrees } from '../../src/geometry/rotation.ts';
 import { apply, compose, IDENTITY, invert, type Transform } from '../../src/geometry/transform.ts';
 import { angleBetween, distance, norm, scale, type Vec2, type Vec3 } from '../../src/geometry/vector.ts';
-import { BIN, type Scene, type SceneObject } from '../../src/sources/simulator/index.ts';
-
-export const BIN_MODEL: CarrierModel = {
-  outer: BIN.outer,
-  inner: BIN.inner,
-  rim: [BIN.rim, BIN.rim],
-  ledge: [0, 0],
-  openSide: false,
-};
+import type { Scene, SceneObject } from '../../src/sources/simulator/index.ts';
 
 export interface PoseError {
   readonly millimetres: number;

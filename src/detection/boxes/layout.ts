@@ -25,6 +25,9 @@ const MIN_SIDE_SUPPORT = 0.6;
 const MIN_COVERAGE = 0.7;
 /** Cells by which a candidate may miss the size range; the fitted rectangle is tested again. */
 const SIZE_SLACK = 6;
+/** Cells; and the share of a rectangle that a seam must cross. */
+const SEAM_WIDTH = 3;
+const THROUGH = 0.75;
 /** Bounds the search on a surface that is covered in print. */
 const MAX_CANDIDATES = 2000;
 
@@ -64,8 +67,11 @@ function supportOf(lines: Lines, [from, to]: Span, along: Span): number[] {
 /** True if a seam or a gap cuts right through, and leaves a part that is a box by itself. */
 function isCut(lines: Lines, [from, to]: Span, along: Span, fits: (a: number, b: number) => boolean): boolean {
   return lines.columns.some((column) => {
-    if (column < from + 2 * SIZE_SLACK || column > to - 2 * SIZE_SLACK) return false;
-    const isDivided = lines.share(column, ...along, Edge.seam | Edge.opens | Edge.closes) >= 0.75;
+    const inset = Math.min(column - from, to - column);
+    if (inset <= SEAM_WIDTH) return false;
+    // Just inside a side, a seam means that the side has overshot it.
+    if (inset < 2 * SIZE_SLACK) return lines.share(column, ...along, Edge.seam) >= THROUGH;
+    const isDivided = lines.share(column, ...along, Edge.seam | Edge.opens | Edge.closes) >= THROUGH;
     return isDivided && [column - from, to - column].some((part) => fits(part, along[1] - along[0]));
   });
 }

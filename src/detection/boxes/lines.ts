@@ -35,11 +35,14 @@ function mark(flags: Uint8Array, at: number, slack: number, flag: number): void 
   for (let cell = at - slack; cell <= at + slack; cell++) flags[cell] |= flag;
 }
 
-function markOutline(flags: Uint8Array, { data }: Raster<Uint8Array>): void {
+/** Where a region cuts a top, the plane goes on, and that is no edge. */
+const isLevel = (seen: number): boolean => seen === Seen.surface || seen === Seen.other;
+
+function markOutline(flags: Uint8Array, { width, data }: Raster<Uint8Array>): void {
   for (let at = 1; at < data.length - 1; at++) {
-    if (data[at] !== Seen.surface) continue;
-    if (data[at - 1] !== Seen.surface) mark(flags, at, OUTLINE_SLACK, Edge.opens);
-    if (data[at + 1] !== Seen.surface) mark(flags, at, OUTLINE_SLACK, Edge.closes);
+    if (!isLevel(data[at]) || (at + 1) % width <= 1) continue;
+    if (!isLevel(data[at - 1])) mark(flags, at, OUTLINE_SLACK, Edge.opens);
+    if (!isLevel(data[at + 1])) mark(flags, at, OUTLINE_SLACK, Edge.closes);
   }
 }
 

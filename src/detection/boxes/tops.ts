@@ -1,0 +1,118 @@
+// The box tops on one surface.
+import { projectLeft, projectRight } from '../../geometry/camera.ts';
+import { fromRotationVector } from '../../geometry/rotation.ts';
+import { compose, invert, type Transform } from '../../geometry/transform.ts';
+import type { Vec2, Vec3 } from '../../geometry/vector.ts';
+import { type FloatImage, sample } from '../../imaging/image.ts';
+import { pixelOf, type Scene, type StereoView } from '../cloud.ts';
+import { type Rectangle, sidesOf, spread } from '../outline.ts';
+import { locator } from '../plane.ts';
+import { cellCentre, type Footprint, traceFootprint } from '../surfaces/footprint.ts';
+import type { Clustering, Surface } from '../surfaces/segment.ts';
+import type { ItemSurfaces } from '../surfaces/workspace.ts';
+import { mainDirections } from './directions.ts';
+import { type Candidate, findCandidates, fitsRange, type SizeRange } from './layout.ts';
+import { refineTop, type Top } from './refine.ts';
+
+export interface TopSettings {
+  readonly clustering: Clustering;
+  readonly ranges: readonly SizeRange[];
+  /** From 0.1 to 1; higher takes fainter lines for edges. */
+  readonly lineSensitivity: number;
+  /** Where one large rectangle and several small ones fit equally well, take the small ones. */
+  readonly preferSplits: boolean;
+}
+
+/** Its frame has z into the box and x along the long side. */
+export interface Box extends Top {
+  /** The share of the top that was seen. */
+  readonly coverage: number;
+}
+
+/** Metres. */
+export const SAME_LEVEL = 0.01;
+/** Metres by which a measured side may miss the size range, and that must be in view beyond it. */
+const SIZE_TOLERANCE = 0.003;
+const VIEW_MARGIN = 0.01;
+/** A cell is this many image pixels wide, or wider where a surface's diagonal would otherwise have too many. */
+const CELL_PIXELS = 1.5;
+const MAX_CELLS = 700;
+
+export const areaOf = ({ size }: Rectangle): number => size[0] * size[1];
+
+const turned = (frame: Transform, angle: number): Transform =>
+  compose(frame, { rotation: fromRotationVector([0, 0, angle]), translation: [0, 0, 0] });
+
+/** The least contrast of a line, from 6.5 down to 2 times the surface's own texture. */
+const lineThreshold = (sensitivity: number): number => 7 - 5 * sensitivity;
+
+/** Edges count most. Size decides between a rectangle and its parts. */
+function merit(candidate: Candidate, preferSplits: boolean): number {
+  return candidate.support + candidate.coverage / 2 + (preferSplits ? -0.1 : 0.4) * Math.log(areaOf(candidate));
+}
+
+function greyOf({ left, right, camera }: StereoView, footprint: Footprint): FloatImage {
+  const { width, height } = footprint;
+  const locate = locator(footprint.frame);
+  const data = new Float32Array(width * height).map((_, at) => {
+    const point = locate(...cellCentre(footprint, at % width, Math.floor(at / width)));
+    const [[x, y], [rightX]] = [projectLeft(camera, point), projectRight(camera, point)];
+    return (sample(left, x, y) + sample(right, rightX, y)) / 2;
+  });
+  return { width, height, data };
+}
+
+/** True if more than a sliver of `small` lies on `large`. */
+function liesOn(small: Rectangle, large: Rectangle): boolean {
+  const locate = locator(compose(invert(large.frame), small.frame));
+  const [xs, ys] = small.size.map((side) => spread(-side / 2, side / 2, 4));
+  const isOn = ([x, y, z]: Vec3): boolean =>
+    2 * Math.abs(x) < large.size[0] && 2 * Math.abs(y) < large.size[1] && Math.abs(z) < SAME_LEVEL;
+  return xs.some((x) => ys.some((y) => isOn(locate(x, y))));
+}
+
+/** Of rectangles that overlap, the earlier one stays. */
+export function withoutOverlaps<T extends Rectangle>(rectangles: readonly T[]): T[] {
+  const kept: T[] = [];
+  for (const each of rectangles) {
+    if (!kept.some((other) => liesOn(each, other) || liesOn(other, each))) kept.push(each);
+  }
+  return kept;
+}
+
+/** The border of either image would pass for an edge, and the box for a smaller one. */
+function isInView({ cloud, view }: Scene, top: Rectangle): boolean {
+  const corners = sidesOf(top).map(({ at, length }) => at(length / 2 + VIEW_MARGIN, VIEW_MARGIN));
+  return corners.every((corner) => pixelOf(cloud, corner) >= 0 && (!view || projectRight(view.camera, corner)[0] >= 0));
+}
+
+function longSideFirst(box: Box): Box {
+  const [x, y] = box.size;
+  return x >= y ? box : { ...box, frame: turned(box.frame, Math.PI / 2), size: [y, x] };
+}
+
+export function boxesOn(
+  scene: Scene,
+  { patches, inside }: ItemSurfaces,
+  surface: Surface,
+  settings: TopSettings,
+): Box[] {
+  const { ranges, preferSplits } = settings;
+  const [length, width] = surface.size;
+  const view = scene.unlit ?? scene.view;
+  const pixelSize = surface.plane.centre[2] / (view?.camera.focal ?? scene.cloud.fx);
+  const tolerance = settings.clustering.maxRmse + 3 * patches.noise;
+  const options = { tolerance, inside, cell: Math.max(CELL_PIXELS * pixelSize, Math.hypot(length, width) / MAX_CELLS) };
+  const candidates = mainDirections(traceFootprint(patches, surface, options)).flatMap((angle) => {
+    const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
+    const size: Vec2 = [length * cosine + width * sine, length * sine + width * cosine];
+    const footprint = traceFootprint(patches, { ...surface, frame: turned(surface.frame, angle), size }, options);
+    return findCandidates(footprint, view && greyOf(view, footprint), ranges, lineThreshold(settings.lineSensitivity));
+  });
+  candidates.sort((a, b) => merit(b, preferSplits) - merit(a, preferSplits));
+  return withoutOverlaps(candidates).flatMap((rough) => {
+    const top = refineTop(scene, rough, tolerance);
+    if (!top || !isInView(scene, top) || !ranges.some((range) => fitsRange(top.size, range, SIZE_TOLERANCE))) return [];
+    return [longSideFirst({ ...top, coverage: rough.coverage })];
+  });
+}
