@@ -37,3 +37,15 @@ test('clients that pour requests into one interface and read no reply leave all 
   }
   expect((await cell.call('rc_measure', 'measure_depth', { pose_frame: 'camera' })).return_code.value).toBe(0);
 });
+
+test('a PLC that keeps polling keeps its connection while abandoned ones from its address pile up', async () => {
+  const cell = await startCell({ interfaces: { modbus: { port: 0 } } });
+  const plc = await ModbusClient.connect(cell.port('modbus'));
+  const abandoned = [];
+  for (let n = 0; n < 70; n++) {
+    abandoned.push(await ModbusClient.connect(cell.port('modbus')));
+    await abandoned[n].read();
+    expect((await plc.read())['Status.TestValue']).toBe(1234.5);
+  }
+  await expect.poll(() => abandoned[0].socket.destroyed).toBe(true);
+});

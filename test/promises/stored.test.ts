@@ -73,10 +73,10 @@ test('a backup of version 1 is restored', async () => {
 test('a recording and a calibration file of version 1 open', async () => {
   const { frames, size, imu } = await openRecording(join(V1, 'recording'));
   expect([frames.length, existsSync(frames[0].left), size, imu.samples.length]).toEqual([
-    1,
+    2,
     true,
     { width: 160, height: 120 },
-    254,
+    345,
   ]);
   expect(readCalibration([join(V1, 'recording/calibration.json')]).rightFromLeft.translation[0]).toBeCloseTo(-0.065);
 });

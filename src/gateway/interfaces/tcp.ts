@@ -26,7 +26,7 @@ export function listenError(error: unknown, link: Link, port: number): Error {
 
 /**
  * Puts a server's connections under the `allow` list and the connection limit, and lists them as clients. When the
- * limit is reached, the address with the most connections loses its least used one, so that neither abandoned
+ * limit is reached, the address with the most connections loses one that was never answered, or else the longest silent, so that neither abandoned
  * connections nor a flood can keep a good client out. Returns whether the socket may be served.
  */
 export function connectionGuard(
@@ -43,6 +43,7 @@ export function connectionGuard(
       socket.destroy();
       return false;
     }
+    noteActivity(sockets);
     if (sockets.size >= limit) evict(link, sockets, limit);
     sockets.add(socket);
     const left = link.connected(hostAndPort(address, socket.remotePort ?? 0));
@@ -54,12 +55,22 @@ export function connectionGuard(
   };
 }
 
+/** When each socket was last seen to have read something. Looked at on every new connection, which costs requests nothing. */
+const activity = new WeakMap<Socket, { bytes: number; at: number }>();
+
+function noteActivity(sockets: Set<Socket>): void {
+  const at = performance.now();
+  for (const socket of sockets) {
+    if (activity.get(socket)?.bytes !== socket.bytesRead) activity.set(socket, { bytes: socket.bytesRead, at });
+  }
+}
+
 function evict(link: Link, sockets: Set<Socket>, limit: number): void {
   const all = [...sockets];
   const crowd = (socket: Socket): number => all.filter((other) => other.remoteAddress === socket.remoteAddress).length;
   const served = (socket: Socket): number => Number(socket.bytesWritten > 0);
-  // The sort is stable, so among equals the oldest goes.
-  const [victim] = all.sort((a, b) => crowd(b) - crowd(a) || served(a) - served(b));
+  const heard = (socket: Socket): number => activity.get(socket)?.at ?? 0;
+  const [victim] = all.sort((a, b) => crowd(b) - crowd(a) || served(a) - served(b) || heard(a) - heard(b));
   const client = plainAddress(victim.remoteAddress ?? '');
   link.record({ client, summary: 'connection', refused: `closed to make room: the limit is ${limit}`, poll: client });
   sockets.delete(victim);
