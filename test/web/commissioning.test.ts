@@ -109,7 +109,9 @@ describe.skipIf(lacks(CHROMIUM))('an integrator at the Web GUI', () => {
 
   it("sees a job that the robot ran, with the very numbers of the robot's notation", async () => {
     const page = await open(cell, 'detection');
-    const sent = (await eki.job(1)).res.poses.le[0].pose;
+    const { res, message } = await eki.job(1);
+    expect(message).toBe('');
+    const sent = res.poses.le[0].pose;
     await see(page, /Asked by eki/);
     await page.getByLabel('Pose notation').selectOption('kuka');
     await see(page, 'A (deg)');

@@ -18,6 +18,7 @@ describe.skipIf(lacks(CHROMIUM))('the Web GUI and its gateway', () => {
     const again = await startCell({ name: 'back again', interfaces: { rest: { port: cell.port('rest') } } });
     await see(page, 'back again');
     await page.getByText('Old image').waitFor({ state: 'detached' });
+    await page.close();
     await again.stop();
   });
 
@@ -30,6 +31,7 @@ describe.skipIf(lacks(CHROMIUM))('the Web GUI and its gateway', () => {
     await enter(page, 'Token', token);
     await page.getByRole('img', { name: 'Left image' }).waitFor();
     expect(await page.context().cookies()).toMatchObject([{ name: 'stereogate_token', sameSite: 'Strict' }]);
+    await page.close();
     await cell.stop();
   });
 
@@ -48,6 +50,7 @@ describe.skipIf(lacks(CHROMIUM))('the Web GUI and its gateway', () => {
     await expect.poll(depthRate).toBe(0);
     await setHidden(false);
     await expect.poll(depthRate).toBeGreaterThan(0);
+    await page.close();
     await cell.stop();
   });
 
@@ -59,6 +62,7 @@ describe.skipIf(lacks(CHROMIUM))('the Web GUI and its gateway', () => {
     await expect.poll(async () => Number(await fact(page, 'Features'))).toBeGreaterThan(20);
     await click(page, 'Stop');
     await see(card(page, 'Tracking'), 'IDLE');
+    await page.close();
     await cell.stop();
   });
 });
