@@ -14,7 +14,7 @@ const PICK = {
   node: 'rc_itempick',
   service: 'compute_grasps',
   args: { ...CUP, load_carrier_id: 'bin' },
-  parameters: { rc_stereomatching: { acquisition_mode: 'SingleFrameOut1' } },
+  parameters: { rc_stereomatching: { acquisition_mode: 'SingleFrameOut1', quality: 'Full' } },
   selected_return: 'grasps',
 };
 
