@@ -62,7 +62,8 @@ export class StereoHead implements Rig {
       const modes = await features.choices('LineSource');
       this.hasLines = modes.includes('High');
       this.canStrobe = modes.includes('ExposureAlternateActive') && (await features.has('ChunkLineStatusAll'));
-      const abilities = await camera.controls.open(settings.controls);
+      const steerable = (await optional(features, 'SourceHasExposureControl')) !== 0;
+      const abilities = await camera.controls.open(settings.controls && steerable);
       const live = (await optional(features, 'SourceIsLive')) !== 0;
       return { live, calibration: this.geometry, abilities: this.canStrobe ? [...abilities, 'strobe'] : abilities };
     });

@@ -36,6 +36,11 @@ export function deviceFeatures({ camera }: Gateway, identity: Identity): Feature
     text('DeviceUserID', "The cell's name.", () => identity.name),
     flag('RcSystemReady', 'The source delivers images.', () => camera.newest !== undefined),
     flag('SourceIsLive', 'False for the simulator and for recordings.', () => camera.info?.live ?? false),
+    flag(
+      'SourceHasExposureControl',
+      'If false, the exposure features have no effect.',
+      () => camera.info?.abilities.includes('exposure') ?? false,
+    ),
     ptp('PtpEnable'),
     ptp('GevIEEE1588'),
   ];

@@ -46,6 +46,8 @@ test("one stereogate computes depth from another's combined stream, and reconnec
   expect(camera).toMatchObject({ focal: WALL.focal, cx: WALL.cx, cy: WALL.cy, doffs: WALL.doffs });
   expect((await cell.status('rc_camera')).color).toBe('1');
   expect((await sourceOf(cell)).live).toBe(false);
+  // A recording's exposure cannot be steered, so nobody tries.
+  expect(await head.get('rc_camera', 'exp_auto')).toBe(true);
 
   await head.stop('SIGKILL');
   await expect.poll(async () => (await sourceOf(cell)).fault).toMatch(/camera 127.0.0.1:\d+: .*cannot be reached/);
