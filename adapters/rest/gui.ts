@@ -1,3 +1,4 @@
+import { gzip } from 'node:zlib';
 import staticFiles from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
 import { packagePath } from '../../src/files/package.ts';
@@ -17,8 +18,23 @@ const CONTENT_POLICY = [
   "frame-ancestors 'none'",
 ].join('; ');
 
+/** The two replies that outweigh the page itself. */
+const LARGE_REPLIES = ['/api/v2/declarations', '/api/v2/wire_log'];
+
+/** zlib works on libuv's threads. */
+function compressLargeReplies(app: FastifyInstance): void {
+  app.addHook('onSend', (request, reply, payload, done) => {
+    const wanted = /\bgzip\b(?!;q=0(\.0*)?(,|$))/.test(request.headers['accept-encoding'] ?? '');
+    const isLarge = reply.statusCode === 200 && LARGE_REPLIES.includes(request.routeOptions.url ?? '');
+    if (!wanted || !isLarge) return done(null, payload);
+    reply.headers({ 'content-encoding': 'gzip', vary: 'accept-encoding' });
+    gzip(payload as string, done);
+  });
+}
+
 /** What a browser gets: the files built from web/, which hold nothing of the cell, and the live view's WebSocket. */
 export async function serveGui(app: FastifyInstance, gateway: Gateway, link: Link): Promise<void> {
+  compressLargeReplies(app);
   await serveLiveView(app, gateway, link);
   await app.register(async (pages) => {
     pages.addHook('onSend', async (request, reply) => {

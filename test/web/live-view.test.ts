@@ -154,6 +154,14 @@ describe("the GUI's files and routes", () => {
     expect(script.headers.get('cache-control')).toContain('immutable');
   });
 
+  it('compress the declarations for a client that can read that, and for no other', async () => {
+    const read = (encoding: string) =>
+      fetch(`${cell.url}/api/v2/declarations`, { headers: { 'accept-encoding': encoding } });
+    const [packed, plain] = [await read('gzip, deflate'), await read('identity')];
+    expect([packed, plain].map(({ headers }) => headers.get('content-encoding'))).toEqual(['gzip', null]);
+    expect(await packed.json()).toEqual(await plain.json());
+  });
+
   it('serve the manual, and nothing beside it', async () => {
     expect(await cell.rest('/manual')).toContainEqual({ file: 'gui.md', title: 'The Web GUI' });
     expect((await cell.fetch(`/manual/${encodeURIComponent('../README.md')}`)).status).toBe(404);

@@ -85,9 +85,9 @@ export class Feed {
     const fault = camera.fault ?? (camera.newest && !camera.newest.camera ? 'it has no calibration' : undefined);
     if (fault !== undefined || this.yielding) this.release();
     if (fault !== undefined) throw new Error(`the camera gives no depth: ${fault}`);
+    if (!this.yielding) this.keepMatching();
     const { newest } = depth;
     if (newest && newest.frame.sequence !== after) return { ...newest, sequence: newest.frame.sequence };
-    if (!this.yielding) this.keepMatching();
     this.awaitsDepth = true;
     await nextEvent(depth.matched, signal);
     this.awaitsDepth = false;
