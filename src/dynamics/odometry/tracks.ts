@@ -25,6 +25,8 @@ export interface Track extends Match, Placement {
 export const INLIER_LIMIT = 1.5;
 /** Fewer points than this can agree by chance. */
 export const MIN_INLIERS = 12;
+/** Of the tracks sought. Where nearly all are lost, the few that agree are as likely false matches. */
+const MIN_SURVIVORS = 0.1;
 /** Of the trust in all points found. With less, the view shows no one rigid scene. */
 const MIN_AGREEMENT = 0.3;
 /** With fewer aligned tracks, as under motion blur, the others are used too. */
@@ -35,6 +37,8 @@ const [WIDE_SEARCH, NARROW_SEARCH] = [4, 1];
 const FULL_TRUST_AGE = 30;
 /** A template stretched or shrunk by more has too little in common with what is seen. */
 const MAX_STRETCH = 2;
+/** Radians about the optical axis. Following only shifts a patch, and fails beyond this. */
+const MAX_FOLLOWED_TURN = 0.3;
 /** The wide search is the costly one, and this many tracks are plenty for a first pose. */
 const SCOUTS = 80;
 
@@ -48,6 +52,8 @@ function inverse([a, b, c, d]: Shape): Shape {
   const determinant = a * d - b * c;
   return [d / determinant, -b / determinant, -c / determinant, a / determinant];
 }
+
+const turnOf = ([a, b, c, d]: Shape): number => Math.atan2(c - b, a + d);
 
 /** By the shape's two singular values. */
 function isOverstretched([a, b, c, d]: Shape): boolean {
@@ -77,7 +83,7 @@ export class Tracker {
     if (!rough || rough.inliers.length < MIN_INLIERS / 2) return undefined;
     const found = this.followAll(tracks, before, rough.pose, NARROW_SEARCH);
     const located = refinePose(camera, found, rough.pose, INLIER_LIMIT);
-    if (!located || located.inliers.length < MIN_INLIERS) return undefined;
+    if (!located || located.inliers.length < Math.max(MIN_INLIERS, MIN_SURVIVORS * tracks.length)) return undefined;
     const trust = (list: Track[]): number => list.reduce((sum, track) => sum + track.trust, 0);
     return trust(located.inliers) >= MIN_AGREEMENT * trust(found) ? located : undefined;
   }
@@ -94,13 +100,15 @@ export class Tracker {
     const expected = project(to, point)?.pixel;
     if (!expected || !this.vision.holds(expected, 0)) return undefined;
     // The shape measured last is better than the computed one, so only the change is computed.
-    const shape = product(product(expectedShape(to, point), inverse(expectedShape(from, point))), track.shape);
+    const change = product(expectedShape(to, point), inverse(expectedShape(from, point)));
+    const shape = product(change, track.shape);
     const alignAt = (pixel?: Vec2): Placement | undefined =>
       pixel && !isOverstretched(shape) ? this.vision.align(point.template, { pixel, shape }) : undefined;
-    const direct = level === NARROW_SEARCH ? alignAt(expected) : undefined;
-    // Following knows no turn about the optical axis, so where it fails the guess itself gets a chance.
+    // Aligning at the guess tends to confirm it, so a first pose relies on that only where following cannot work.
+    const direct =
+      level === NARROW_SEARCH || Math.abs(turnOf(change)) > MAX_FOLLOWED_TURN ? alignAt(expected) : undefined;
     const followed = direct ? undefined : this.vision.follow(track.pixel, expected, level);
-    const aligned = direct ?? alignAt(followed ?? (level === WIDE_SEARCH ? expected : undefined));
+    const aligned = direct ?? alignAt(followed);
     const pixel = aligned?.pixel ?? followed;
     if (!pixel) return undefined;
     const age = track.age + 1;
