@@ -2,7 +2,7 @@ import type { RectifiedCamera } from '../geometry/camera.ts';
 import { rotate } from '../geometry/rotation.ts';
 import { compose, IDENTITY, invert, type Transform } from '../geometry/transform.ts';
 import type { Vec3 } from '../geometry/vector.ts';
-import type { ImuSample } from '../sources/source.ts';
+import type { ImuSample } from '../geometry/imu.ts';
 import { Fusion, type MountedImu, type Quality } from './inertial/fusion.ts';
 import { poseOf } from './inertial/strapdown.ts';
 import { Odometry, type OdometryInput } from './odometry/odometry.ts';

@@ -13,7 +13,7 @@ import {
 } from '../../geometry/rotation.ts';
 import type { Transform } from '../../geometry/transform.ts';
 import { add, norm, normalize, scale, subtract, type Vec3 } from '../../geometry/vector.ts';
-import type { ImuInfo } from '../../sources/source.ts';
+import type { ImuInfo } from '../../geometry/imu.ts';
 import {
   accumulate,
   diagonal,

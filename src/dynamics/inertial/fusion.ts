@@ -10,7 +10,7 @@ import {
 } from '../../geometry/rotation.ts';
 import { compose, IDENTITY, invert, type Transform } from '../../geometry/transform.ts';
 import { distance, norm, scale, subtract, type Vec3 } from '../../geometry/vector.ts';
-import type { ImuInfo, ImuSample } from '../../sources/source.ts';
+import type { ImuInfo, ImuSample } from '../../geometry/imu.ts';
 import type { OdometryFix } from '../odometry/odometry.ts';
 import { secondsBetween } from '../time.ts';
 import { type ImuNoise, InertialFilter, type Innovation, type PoseNoise } from './filter.ts';
