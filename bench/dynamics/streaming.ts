@@ -28,15 +28,21 @@ export async function benchStreaming(): Promise<void> {
   const cell = await startCell({ source: { type: 'simulator', scene: 'room', room: { path: 'rest' } } });
   const [ours, bare] = [await openReceiver(), await openReceiver()];
   await cell.call('rc_dynamics', 'start');
-  await cell.call('rc_measure', 'measure_depth');
+  const match = async (): Promise<void> => {
+    const { value, message } = (await cell.call('rc_measure', 'measure_depth', { pose_frame: 'camera' })).return_code;
+    if (value < 0) throw new Error(message);
+  };
+  await match();
   for (const started = performance.now(); (await cell.status('rc_dynamics')).state !== 'RUNNING'; await sleep(100)) {
-    if (performance.now() - started > START_LIMIT_MS) throw new Error('rc_dynamics did not start');
+    if (performance.now() - started > START_LIMIT_MS)
+      throw new Error(`rc_dynamics did not start: ${JSON.stringify(await cell.status('rc_dynamics'))}`);
   }
   await cell.rest('/datastreams/dynamics', 'PUT', { destination: [ours.destination] });
   const peer = execute(process.execPath, ['-e', bareSender(bare.destination.split(':')[1])]);
   let matched = 0;
   for (const started = performance.now(); performance.now() - started < 1000 * SECONDS; ) {
-    if ((await cell.call('rc_measure', 'measure_depth')).return_code.value >= 0) matched++;
+    await match();
+    matched++;
   }
   const { fps } = await cell.status('rc_stereovisodo');
   await Promise.all([cell.stop(), peer]);

@@ -1,8 +1,8 @@
 import type { RectifiedCamera } from '../geometry/camera.ts';
+import type { ImuSample } from '../geometry/imu.ts';
 import { rotate } from '../geometry/rotation.ts';
 import { compose, IDENTITY, invert, type Transform } from '../geometry/transform.ts';
 import type { Vec3 } from '../geometry/vector.ts';
-import type { ImuSample } from '../geometry/imu.ts';
 import { Fusion, type MountedImu, type Quality } from './inertial/fusion.ts';
 import { poseOf } from './inertial/strapdown.ts';
 import { Odometry, type OdometryInput } from './odometry/odometry.ts';

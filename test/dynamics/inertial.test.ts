@@ -117,6 +117,13 @@ describe('the stereo INS', () => {
     }
   });
 
+  test('starts well when the second image comes seconds after the first', () => {
+    const navigator = new Navigator(flight.imu);
+    const output = fly(navigator, flight.samples.slice(100), [images[0], ...images.slice(60)]);
+    expect(navigator.fusion.contradictions).toBe(0);
+    expect(inertialErrors(output, flight.truth).tilt).toBeLessThan(1);
+  });
+
   test('withholds the pose when the images stop', () => {
     const output = fly(new Navigator(flight.imu), flight.samples, images.filter(during(0, 5)));
     expect(toSeconds(output.at(-1).time)).toBeCloseTo(6.9, 1);

@@ -1,6 +1,8 @@
 // An error-state Kalman filter with the attitude error in the fixed frame (Solà 2017, "Quaternion kinematics for the
 // error-state Kalman filter", section 7). It works in the odometry's frame and estimates gravity there. That keeps it
 // linear in all that is unknown at the start, so it needs no rest and no separate initialiser.
+
+import type { ImuInfo } from '../../geometry/imu.ts';
 import { toVec3 } from '../../geometry/linear.ts';
 import {
   conjugate,
@@ -13,7 +15,6 @@ import {
 } from '../../geometry/rotation.ts';
 import type { Transform } from '../../geometry/transform.ts';
 import { add, norm, normalize, scale, subtract, type Vec3 } from '../../geometry/vector.ts';
-import type { ImuInfo } from '../../geometry/imu.ts';
 import {
   accumulate,
   diagonal,

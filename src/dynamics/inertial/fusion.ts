@@ -1,3 +1,4 @@
+import type { ImuInfo, ImuSample } from '../../geometry/imu.ts';
 import {
   conjugate,
   fromRotationVector,
@@ -10,7 +11,6 @@ import {
 } from '../../geometry/rotation.ts';
 import { compose, IDENTITY, invert, type Transform } from '../../geometry/transform.ts';
 import { distance, norm, scale, subtract, type Vec3 } from '../../geometry/vector.ts';
-import type { ImuInfo, ImuSample } from '../../geometry/imu.ts';
 import type { OdometryFix } from '../odometry/odometry.ts';
 import { secondsBetween } from '../time.ts';
 import { type ImuNoise, InertialFilter, type Innovation, type PoseNoise } from './filter.ts';
@@ -43,6 +43,8 @@ export interface Estimate {
 export const MAX_BRIDGE = 2;
 /** Seconds of images after which gravity and velocity are known. */
 const SETTLING = 1;
+/** That takes several steps from image to image, of at most so many seconds each. */
+const [MIN_SETTLING_STEPS, MAX_SETTLING_STEP] = [4, 1.5];
 /** Radians: how well `FULL_SUPPORT` features fix a direction. Times the scene's depth, it is the noise of a position. */
 const ODOMETRY_NOISE = 2e-4;
 const FULL_SUPPORT = 200;
@@ -141,6 +143,8 @@ export class Fusion {
     const { run } = this;
     if (!run) return fix && this.start(fix);
     if (time <= run.estimate.time) return undefined;
+    // With the biases still unknown, a long step would bend the filter beyond repair.
+    if (fix && !this.settled && secondsBetween(run.confirmed, time) > MAX_SETTLING_STEP) return this.start(fix);
     for (const step of this.buffer.steps(run.estimate.time, time)) {
       run.filter.predict(step);
       run.doubts.blind ||= !step.reading;
@@ -168,6 +172,9 @@ export class Fusion {
 
   private start(fix: OdometryFix): Estimate {
     const { time, odometryFromCamera } = fix;
+    if (this.run && this.run.fix.stretch !== fix.stretch) this.breaks++;
+    this.confirmedSeconds = 0;
+    this.ahead = undefined;
     const pose = compose(odometryFromCamera, invert(this.imuFromCamera));
     const force = this.buffer.readingAt(time)?.acceleration;
     // With nothing to go by, the camera is taken to be upright.
@@ -221,8 +228,9 @@ export class Fusion {
 
   private confirm(run: Run, time: bigint, bridged: boolean): void {
     if (run.doubts.retied && !bridged) this.breaks++;
-    if (!this.settled && run.estimate.quality === 'measured') {
-      this.confirmedSeconds += secondsBetween(run.confirmed, time);
+    const imuJustBegun = run.doubts.blind && this.hasImuAt(time);
+    if (!this.settled && run.estimate.quality === 'measured' && !imuJustBegun) {
+      this.confirmedSeconds += Math.min(secondsBetween(run.confirmed, time), SETTLING / MIN_SETTLING_STEPS);
       if (this.settled && !run.doubts.blind) run.filter.fixGravityStrength();
     }
     run.confirmed = time;

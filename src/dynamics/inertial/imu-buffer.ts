@@ -1,5 +1,5 @@
-import { add, norm, scale, subtract, type Vec3 } from '../../geometry/vector.ts';
 import type { ImuSample } from '../../geometry/imu.ts';
+import { add, norm, scale, subtract, type Vec3 } from '../../geometry/vector.ts';
 import { secondsBetween } from '../time.ts';
 
 export type ImuReading = Pick<ImuSample, 'turnRate' | 'acceleration'>;

@@ -1,7 +1,7 @@
+import type { ImuSample } from '../../geometry/imu.ts';
 import { rotate } from '../../geometry/rotation.ts';
 import { compose, type Transform } from '../../geometry/transform.ts';
 import type { Vec3 } from '../../geometry/vector.ts';
-import type { ImuSample } from '../../geometry/imu.ts';
 import type { OdometryFix } from '../odometry/odometry.ts';
 import { type Estimate, Fusion, type MountedImu } from './fusion.ts';
 import { poseOf } from './strapdown.ts';

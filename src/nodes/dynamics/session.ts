@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { toSeconds } from '../../clock.ts';
-import { type MountedImu, mountImu } from '../../dynamics/inertial/fusion.ts';
+import { type Fusion, type MountedImu, mountImu } from '../../dynamics/inertial/fusion.ts';
 import { type Navigation, Navigator } from '../../dynamics/inertial/navigator.ts';
 import type { OdometrySettings } from '../../dynamics/odometry/settings.ts';
 import type { Tracked } from '../../dynamics/tasks.ts';
@@ -41,8 +41,6 @@ export type InsState = (typeof INS_STATES)[number];
 const STALE_MS = 1000;
 /** An IMU that delivers in batches may lag the camera. An image waits for it this many times 5 ms. */
 const IMU_WAITS = 10;
-/** Seconds by which the IMU may lag an image before it counts as silent. */
-const IMU_SILENCE = 0.2;
 
 export function imuOf({ camera }: Gateway): MountedImu | undefined {
   const { rectification } = camera.optics;
@@ -61,6 +59,7 @@ export class Session {
   private waiting?: Frame;
   private onlyLit = false;
   private imuSilent = false;
+  private worldIsLevel = false;
   private current?: Navigation;
   private posesCounted = 0;
   private busy = false;
@@ -169,20 +168,26 @@ export class Session {
       { time, left, right, turn },
       this.listener.odometrySettings(),
     );
-    const imuLag = (): number =>
-      fusion.newestImuTime === undefined ? Infinity : secondsBetween(fusion.newestImuTime, time);
-    for (let waits = 0; waits < IMU_WAITS && imuLag() > 0 && imuLag() < IMU_SILENCE; waits++) await sleep(5);
+    await this.waitForImu(fusion, time);
     if (this.stopped) return;
     this.imuSilent = !fusion.hasImuAt(time);
     this.tracked = { ...tracked, latency: toSeconds(this.gateway.clock.now() - time) };
     this.referenceTime = tracked.fix?.time ?? this.referenceTime;
     this.imageRate.tick();
+    if (!navigator.hasWorld) this.worldIsLevel = !this.imuSilent;
+    if (!this.worldIsLevel && !this.imuSilent)
+      return this.endWorld('the IMU has begun to deliver, and the world frame was made without it', false);
     const breaks = fusion.breaks;
     const navigation = navigator.addImage(time, tracked.fix);
     if (fusion.breaks > breaks)
       return this.endWorld('tracking was lost, and the view after it could not be tied to the one before', false);
     if (!navigation || this.imuSilent) this.publish(navigation);
     if (navigation) await this.listener.image(navigation);
+  }
+
+  private async waitForImu(fusion: Fusion, time: bigint): Promise<void> {
+    if (this.imuSilent || !this.gateway.camera.info?.imu) return;
+    for (let waits = 0; waits < IMU_WAITS && (fusion.newestImuTime ?? 0n) < time; waits++) await sleep(5);
   }
 
   private addImu(sample: ImuSample): void {
