@@ -13,7 +13,7 @@ const LAYERS = [
   ['src/gateway'],
   ['src/pipeline'],
   ['src/sources'],
-  ENGINES,
+  [...ENGINES, 'src/gigevision'],
   ['src/geometry', 'src/imaging', 'src/config', 'src/kernels'],
   ['src'],
 ];

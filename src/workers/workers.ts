@@ -35,7 +35,7 @@ export class Lane {
     private readonly log: Logger,
   ) {}
 
-  /** `path` is the source file's path in the package: `lane.module<typeof import('./x.ts')>('src/y/x.ts')`. */
+  /** `path` is the source file's path in the package, such as `src/stereo/tasks.ts`; `Module` is that file's type. */
   module<Module>(path: string, limitSeconds = DEFAULT_LIMIT_SECONDS): Remote<Module> {
     const module = path.startsWith('file:') ? path : pathToFileURL(packagePath('dist', path.replace(/ts$/, 'js'))).href;
     return new Proxy({} as Remote<Module>, {
