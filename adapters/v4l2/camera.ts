@@ -3,18 +3,11 @@ import type { ImageSize } from '../../src/calibration/files/format.ts';
 import { readCalibration } from '../../src/calibration/files/read.ts';
 import { toSeconds } from '../../src/clock.ts';
 import { InputError, messageOf } from '../../src/errors.ts';
+import type { ImuSample } from '../../src/geometry/imu.ts';
 import { IioImu } from '../../src/sources/iio/imu.ts';
 import { describeImu } from '../../src/sources/iio/settings.ts';
 import { faultsOf, resolveFiles } from '../../src/sources/settings.ts';
-import type {
-  Ability,
-  Controls,
-  ImuSample,
-  RawPair,
-  Source,
-  SourceContext,
-  SourceInfo,
-} from '../../src/sources/source.ts';
+import type { Ability, Controls, RawPair, Source, SourceContext, SourceInfo } from '../../src/sources/source.ts';
 import type { Remote } from '../../src/workers/workers.ts';
 import type * as Capture from './capture.ts';
 import { identify } from './identity.ts';

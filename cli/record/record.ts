@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { toSeconds } from '../../src/clock.ts';
 import { InputError, messageOf, systemCode } from '../../src/errors.ts';
 import { requireFreeSpace } from '../../src/files/disk.ts';
+import type { ImuSample } from '../../src/geometry/imu.ts';
 import type { Camera } from '../../src/pipeline/camera.ts';
 import type { Frame } from '../../src/pipeline/frame.ts';
 import { RecordingWriter } from '../../src/sources/recording/writer.ts';
-import type { ImuSample } from '../../src/sources/source.ts';
 
 export interface Limits {
   readonly seconds?: number;

@@ -31,8 +31,6 @@ export interface Controls {
 /** `strobe`: the source switches an output in step with its exposures. */
 export type Ability = 'exposure' | 'gain' | 'whiteBalance' | 'strobe';
 
-export type { ImuInfo, ImuSample };
-
 export interface SourceInfo {
   /** Names this very camera, recording or simulator. A calibration stored for another identity is refused. */
   readonly identity: string;

@@ -6,6 +6,7 @@ import { type Navigation, Navigator } from '../../src/dynamics/inertial/navigato
 import type { OdometryFix } from '../../src/dynamics/odometry/odometry.ts';
 import { movePose } from '../../src/dynamics/odometry/projection.ts';
 import type { StampedPose } from '../../src/dynamics/offline.ts';
+import type { ImuSample } from '../../src/geometry/imu.ts';
 import { toVec3 } from '../../src/geometry/linear.ts';
 import { createRandom } from '../../src/geometry/random.ts';
 import { conjugate, normalizeQuat, rotate, toDegrees } from '../../src/geometry/rotation.ts';
@@ -13,7 +14,6 @@ import { rootMeanSquare } from '../../src/geometry/statistics.ts';
 import { compose, IDENTITY, invert } from '../../src/geometry/transform.ts';
 import { angleBetween, distance, scale, subtract, type Vec3 } from '../../src/geometry/vector.ts';
 import { type CameraPath, imuSamples, SIMULATED_IMU } from '../../src/sources/simulator/index.ts';
-import type { ImuSample } from '../../src/sources/source.ts';
 import { dataPath } from '../support/needs.ts';
 
 /** Of the IMU, in a world with z up. */

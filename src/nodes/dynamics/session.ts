@@ -8,10 +8,10 @@ import type { Tracked } from '../../dynamics/tasks.ts';
 import { secondsBetween } from '../../dynamics/time.ts';
 import { messageOf } from '../../errors.ts';
 import type { Gateway } from '../../gateway/gateway.ts';
+import type { ImuSample } from '../../geometry/imu.ts';
 import { requireCalibrated } from '../../pipeline/camera.ts';
 import type { CalibratedFrame, Frame } from '../../pipeline/frame.ts';
 import { RateMeter } from '../../pipeline/rate.ts';
-import type { ImuSample } from '../../sources/source.ts';
 import { odometryTasks } from './lane.ts';
 
 export interface SessionListener {

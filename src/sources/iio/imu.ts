@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toNanoseconds, toSeconds } from '../../clock.ts';
 import { messageOf } from '../../errors.ts';
+import type { ImuSample } from '../../geometry/imu.ts';
 import type { Logger } from '../../logger.ts';
-import type { ImuSample } from '../source.ts';
 import { IioDevice, type IioRoots, type Sensor } from './device.ts';
 import { Merger } from './merge.ts';
 import type { ImuSettings } from './settings.ts';

@@ -1,5 +1,5 @@
+import type { ImuSample } from '../../geometry/imu.ts';
 import { add, scale, subtract } from '../../geometry/vector.ts';
-import type { ImuSample } from '../source.ts';
 import type { Reading } from './device.ts';
 
 /** While one sensor is silent, the other's oldest readings give way. */

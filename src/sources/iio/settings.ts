@@ -3,10 +3,10 @@ import { readDocument } from '../../calibration/files/document.ts';
 import { storedTransform } from '../../calibration/files/formats/stereogate.ts';
 import { type ImuNoise, MAX_LEVER_ARM, readImuMounting, readImuNoise } from '../../calibration/files/imu.ts';
 import { InputError } from '../../errors.ts';
+import type { ImuInfo } from '../../geometry/imu.ts';
 import { normalizeQuat } from '../../geometry/rotation.ts';
 import type { Transform } from '../../geometry/transform.ts';
 import { norm } from '../../geometry/vector.ts';
-import type { ImuInfo } from '../source.ts';
 
 export const imuSettings = z.strictObject({
   device: z.string().min(1).describe("The chip's IIO name, such as bmi160, or its node, such as iio:device0"),

@@ -1,8 +1,8 @@
 import type { ImageSize, Warn } from '../../calibration/files/format.ts';
 import type { StereoCalibration } from '../../geometry/camera.ts';
+import type { ImuInfo, ImuSample } from '../../geometry/imu.ts';
 import type { Transform } from '../../geometry/transform.ts';
 import type { Pair } from '../../imaging/image.ts';
-import type { ImuInfo, ImuSample } from '../source.ts';
 import type { Folder } from './folder.ts';
 
 // All times in a recording are nanoseconds on its own clock.

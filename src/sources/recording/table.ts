@@ -2,8 +2,8 @@ import { toNanoseconds } from '../../clock.ts';
 import { InputError } from '../../errors.ts';
 import { parseDecimal } from '../../files/numbers.ts';
 import { readText } from '../../files/read.ts';
+import type { ImuSample } from '../../geometry/imu.ts';
 import type { Vec3 } from '../../geometry/vector.ts';
-import type { ImuSample } from '../source.ts';
 import { byTime } from './recording.ts';
 
 /** About an hour of IMU samples at 200 Hz. */

@@ -2,8 +2,9 @@ import { appendFile, mkdir, readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { formatCalibration } from '../../calibration/files/write.ts';
 import { InputError } from '../../errors.ts';
+import type { ImuSample } from '../../geometry/imu.ts';
 import { encodeImage } from '../../imaging/image-file.ts';
-import type { ImuSample, RawPair, SourceInfo } from '../source.ts';
+import type { RawPair, SourceInfo } from '../source.ts';
 import { FILES, FRAME_COLUMNS, IMU_COLUMNS, toManifest } from './layouts/stereogate.ts';
 
 const SIDES = ['left', 'right'] as const;

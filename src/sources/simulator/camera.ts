@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Clock, toNanoseconds, toSeconds } from '../../clock.ts';
+import type { ImuSample } from '../../geometry/imu.ts';
 import type { Transform } from '../../geometry/transform.ts';
 import type { Remote } from '../../workers/workers.ts';
-import type { Controls, ImuSample, OutputSetting, RawPair, Source, SourceContext, SourceInfo } from '../source.ts';
+import type { Controls, OutputSetting, RawPair, Source, SourceContext, SourceInfo } from '../source.ts';
 import { type Cell, rigOf, sceneOf, setUpCell } from './cell.ts';
 import { exactImu, SIMULATED_IMU } from './imu.ts';
 import { LiveImu } from './live-imu.ts';

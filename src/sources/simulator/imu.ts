@@ -1,9 +1,9 @@
 import { toNanoseconds } from '../../clock.ts';
+import type { ImuInfo, ImuSample } from '../../geometry/imu.ts';
 import { createRandom } from '../../geometry/random.ts';
 import { conjugate, fromAxes, multiply, rotate, toRotationVector } from '../../geometry/rotation.ts';
 import { compose, invert } from '../../geometry/transform.ts';
 import { add, scale, subtract, type Vec3 } from '../../geometry/vector.ts';
-import type { ImuInfo, ImuSample } from '../source.ts';
 import type { CameraPath } from './scene.ts';
 
 /** The noise figures are those published for the ADIS16448 of the EuRoC data set. Its x axis looks forward, z up. */

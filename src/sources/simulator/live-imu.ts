@@ -1,5 +1,5 @@
 import { type Clock, toNanoseconds } from '../../clock.ts';
-import type { ImuSample } from '../source.ts';
+import type { ImuSample } from '../../geometry/imu.ts';
 import { createImuErrors, SIMULATED_IMU } from './imu.ts';
 
 const PERIOD = toNanoseconds(1 / SIMULATED_IMU.rate);

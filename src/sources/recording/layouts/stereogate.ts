@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { readDocument } from '../../../calibration/files/document.ts';
 import { storedTransform } from '../../../calibration/files/formats/stereogate.ts';
 import { readCalibration } from '../../../calibration/files/read.ts';
-import type { ImuInfo } from '../../source.ts';
+import type { ImuInfo } from '../../../geometry/imu.ts';
 import type { Layout, RecordedFrame, RecordedImu } from '../recording.ts';
 import { type Row, readTable, toImuSamples } from '../table.ts';
 
