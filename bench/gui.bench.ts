@@ -4,6 +4,7 @@ import { quantile } from '../src/geometry/statistics.ts';
 import { CHROMIUM, launchBrowser, openTab } from '../test/support/browser.ts';
 import { type RunningCell, startCell } from '../test/support/cell.ts';
 import { lacks } from '../test/support/needs.ts';
+import { openPlainTab, type PlainTab } from './gui/plain-tab.ts';
 import { printTable } from './table.ts';
 
 const RATE_SECONDS = 5;
@@ -41,7 +42,7 @@ async function pageWeight(browser: Browser, cell: RunningCell): Promise<void> {
   await page.close();
 }
 
-async function depthRate(browser: Browser, cell: RunningCell): Promise<void> {
+async function depthRate(tab: PlainTab, cell: RunningCell): Promise<void> {
   const measure = (): Promise<unknown> => cell.call('rc_measure', 'measure_depth', { pose_frame: 'camera' });
   await measure();
   let calls = 0;
@@ -49,10 +50,10 @@ async function depthRate(browser: Browser, cell: RunningCell): Promise<void> {
   for (; performance.now() - start < 1000 * RATE_SECONDS; calls++) await measure();
   const alone = (1000 * calls) / (performance.now() - start);
 
-  const page = await openPage(browser, cell, 'depth');
+  await tab.show(`${cell.url}/#/depth`);
   await sleep(2 * IDLE_MS);
   const shown = Number(
-    await page.evaluate(`new Promise((resolve) => {
+    await tab.evaluate(`new Promise((resolve) => {
       const [canvas, start] = [CanvasRenderingContext2D.prototype, performance.now()];
       const draw = canvas.putImageData;
       let drawn = 0;
@@ -60,7 +61,7 @@ async function depthRate(browser: Browser, cell: RunningCell): Promise<void> {
       setTimeout(() => resolve((1000 * drawn) / (performance.now() - start)), ${1000 * RATE_SECONDS});
     })`),
   );
-  await page.close();
+  await tab.show();
   printTable(
     'Depth of the reference simulator at High quality; gateway and browser share this computer',
     ['Consumer', 'Hz', 'Times the REST client'],
@@ -79,7 +80,7 @@ async function timeJob(cell: RunningCell): Promise<number> {
 }
 
 /** The cases take turns, so that a drift of the computer's speed hits all alike. */
-async function jobTimes(browser: Browser, cell: RunningCell): Promise<void> {
+async function jobTimes(tab: PlainTab, cell: RunningCell): Promise<void> {
   const cases = [undefined, 'overview', 'depth', 'detection'].map((path) => ({
     path,
     first: [] as number[],
@@ -88,11 +89,11 @@ async function jobTimes(browser: Browser, cell: RunningCell): Promise<void> {
   await timeJob(cell);
   for (let round = 0; round < ROUNDS; round++) {
     for (const { path, first, later } of cases) {
-      const page = path === undefined ? undefined : await openPage(browser, cell, path);
+      await tab.show(path && `${cell.url}/#/${path}`);
       await sleep(IDLE_MS);
       first.push(await timeJob(cell));
       for (let count = 0; count < JOBS_PER_ROUND; count++) later.push(await timeJob(cell));
-      await page?.close();
+      await tab.show();
     }
   }
   const compare = (times: number[], alone: number[]): number[] => [
@@ -114,9 +115,12 @@ export default async function gui(): Promise<void> {
   if (lacks(CHROMIUM)) return;
   const cell = await startCell({ source: { type: 'simulator' }, jobs: { 1: PICK } });
   const browser = await launchBrowser();
+  await pageWeight(browser, cell).finally(() => browser.close());
+  const tab = await openPlainTab();
   try {
-    for (const part of [pageWeight, depthRate, jobTimes]) await part(browser, cell);
+    await depthRate(tab, cell);
+    await jobTimes(tab, cell);
   } finally {
-    await browser.close();
+    await tab.close();
   }
 }

@@ -42,7 +42,7 @@ export class V4l2Camera implements Source {
     private readonly context: SourceContext,
   ) {
     this.plan = toPlan(settings, context.path);
-    this.thread = context.workers.lane('camera').module<typeof Capture>('adapters/v4l2/capture.ts');
+    this.thread = context.workers.lane('camera', { urgent: true }).module<typeof Capture>('adapters/v4l2/capture.ts');
   }
 
   async open(): Promise<SourceInfo> {

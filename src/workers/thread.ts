@@ -1,6 +1,14 @@
 // The entry point of every lane's thread: calls the exported function that each message names.
-import { parentPort } from 'node:worker_threads';
+import { getPriority, setPriority } from 'node:os';
+import { parentPort, workerData } from 'node:worker_threads';
 import { movableBuffers, packError, type TaskRequest } from './protocol.ts';
+
+const NICENESS = 10;
+const LOWEST_PRIORITY = 19;
+
+// On Linux this applies to the calling thread and those that it starts. Replies then go out ahead of heavy work.
+if (process.platform === 'linux' && !workerData.urgent)
+  setPriority(Math.min(getPriority() + NICENESS, LOWEST_PRIORITY));
 
 parentPort?.on('message', async ({ module, name, args }: TaskRequest) => {
   try {

@@ -33,6 +33,7 @@ export class Lane {
   constructor(
     readonly name: string,
     private readonly log: Logger,
+    private readonly urgent: boolean,
   ) {}
 
   /** `path` is the source file's path in the package, such as `src/stereo/tasks.ts`; `Module` is that file's type. */
@@ -83,6 +84,7 @@ export class Lane {
   private spawn(): Worker {
     const worker = new Worker(packagePath('dist/src/workers/thread.js'), {
       name: this.name,
+      workerData: { urgent: this.urgent },
       resourceLimits: { maxYoungGenerationSizeMb: 8 },
     });
     worker.on('message', (reply: TaskReply) => worker === this.worker && this.settle?.(reply));
@@ -112,8 +114,9 @@ export class Workers {
 
   constructor(private readonly log: Logger) {}
 
-  lane(name: string): Lane {
-    const lane = this.lanes.get(name) ?? new Lane(name, this.log);
+  /** An `urgent` lane keeps the main thread's priority: it is for light work that a device or client waits on. */
+  lane(name: string, { urgent = false } = {}): Lane {
+    const lane = this.lanes.get(name) ?? new Lane(name, this.log, urgent);
     this.lanes.set(name, lane);
     return lane;
   }

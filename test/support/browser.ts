@@ -5,20 +5,23 @@ import { program } from './needs.ts';
 export const CHROMIUM = program('chromium');
 
 /** Chromium must talk to nobody on its own account. With no graphics card, it draws WebGL in software. */
-const FLAGS = [
+export const BROWSER_FLAGS = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
   '--no-first-run',
   '--disable-quic',
   '--enable-unsafe-swiftshader',
+  // Or the emulated graphics card would also draw every page, at several times the cost.
+  '--disable-gpu-compositing',
+  '--disable-accelerated-2d-canvas',
 ];
 /** Generous, for a small and busy computer. */
 const WAIT_MS = 90_000;
 
 export function launchBrowser(): Promise<Browser> {
   const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-  return chromium.launch({ executablePath, args: FLAGS });
+  return chromium.launch({ executablePath, args: BROWSER_FLAGS });
 }
 
 export interface Tab {

@@ -18,7 +18,9 @@ export class GigeSource implements Source {
     private readonly settings: Settings,
     private readonly context: SourceContext,
   ) {
-    this.thread = context.workers.lane('camera').module<typeof Capture>('adapters/gige/client/capture.ts');
+    this.thread = context.workers
+      .lane('camera', { urgent: true })
+      .module<typeof Capture>('adapters/gige/client/capture.ts');
   }
 
   async open(): Promise<SourceInfo> {

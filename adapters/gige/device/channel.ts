@@ -34,7 +34,7 @@ export class StreamChannel {
     private readonly link: Link,
     private readonly origin: Sender.Endpoint,
   ) {
-    this.sender = workers.lane('gige').module<typeof Sender>('adapters/gige/device/sender.ts');
+    this.sender = workers.lane('gige', { urgent: true }).module<typeof Sender>('adapters/gige/device/sender.ts');
   }
 
   async open(mtu: number): Promise<void> {

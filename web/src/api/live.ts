@@ -1,4 +1,4 @@
-// The page's one WebSocket. A picture is asked for only when the last one is on screen, so a slow tab gets fewer.
+// The page's one WebSocket. The gateway works one picture ahead of the screen and no further, so a slow tab gets fewer.
 import { useEffect, useState } from 'preact/hooks';
 import { cell } from './cell.ts';
 import { decodePicture, type Message, type Picture, splitMessage } from './picture.ts';
@@ -48,6 +48,7 @@ export interface Live {
 
 function follow(socket: WebSocket, view: View, width: number, show: (live: Live) => void): () => void {
   let [id, timer, stopped] = [0, 0, false];
+  let shown = Promise.resolve();
   function ask(wanted: View | 'none', after = 0): void {
     if (stopped || socket.readyState !== WebSocket.OPEN) return;
     id = ++lastId;
@@ -55,15 +56,18 @@ function follow(socket: WebSocket, view: View, width: number, show: (live: Live)
   }
   async function receive(message: Message): Promise<void> {
     const { fault, sequence } = message.header;
+    if (fault === undefined) ask(view, sequence);
+    else timer = window.setTimeout(() => ask(view), RETRY_MS);
     const picture = fault === undefined ? await decodePicture(message) : undefined;
     if (stopped) return;
     show({ picture, fault });
-    if (picture) requestAnimationFrame(() => ask(view, sequence));
-    else timer = window.setTimeout(() => ask(view), RETRY_MS);
+    await new Promise(requestAnimationFrame);
   }
   socket.onmessage = ({ data }) => {
     const message = splitMessage(data);
-    if (message.header.id === id) void receive(message);
+    if (message.header.id !== id) return;
+    const next = (): Promise<void> => receive(message);
+    shown = shown.then(next, next);
   };
   ask(view);
   return () => {
