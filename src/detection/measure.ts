@@ -10,6 +10,8 @@ export interface Area {
   readonly bottom: number;
 }
 
+type Disparities = Omit<DepthMap, 'confidence' | 'error'>;
+
 export interface Measurement {
   /** The share of valid pixels. */
   readonly coverage: number;
@@ -24,10 +26,7 @@ function pixelsIn(from: number, to: number, size: number): [first: number, end: 
   return end > first ? [first, end] : [middle, middle + 1];
 }
 
-function measureArea(
-  { camera, disparity, width, height }: Omit<DepthMap, 'confidence' | 'error'>,
-  area: Area,
-): Measurement {
+function measureArea({ camera, disparity, width, height }: Disparities, area: Area): Measurement {
   const [x0, x1] = pixelsIn(area.left, area.right, width);
   const [y0, y1] = pixelsIn(area.top, area.bottom, height);
   let [count, sum, nearest, farthest] = [0, 0, -1, -1];
@@ -51,9 +50,19 @@ function measureArea(
   };
 }
 
+/** Just the rows that the area touches, and the area's place in them: copying a whole map to a worker costs more than measuring it. */
+export function rowsOf({ camera, disparity, width, height }: Disparities, area: Area): [Disparities, Area] {
+  const [first, end] = [Math.floor(area.top), Math.min(Math.ceil(area.bottom), height)];
+  const rows = end - first === height ? disparity : disparity.slice(first * width, end * width);
+  return [
+    { camera: { ...camera, cy: camera.cy - first }, disparity: rows, width, height: end - first },
+    { ...area, top: area.top - first, bottom: area.bottom - first },
+  ];
+}
+
 /** The whole area, and its cells row by row from the top left. */
 export function measureDepth(
-  map: Omit<DepthMap, 'confidence' | 'error'>,
+  map: Disparities,
   area: Area,
   cells: { x: number; y: number },
 ): { overall: Measurement; cells: Measurement[] } {

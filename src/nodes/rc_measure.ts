@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { toSeconds } from '../clock.ts';
-import type { Measurement } from '../detection/measure.ts';
+import { type Measurement, rowsOf } from '../detection/measure.ts';
 import { InputError } from '../errors.ts';
 import { defineNode } from '../gateway/nodes/node.ts';
 import { nothing, returnCode, seconds, time, toTime, toXyz, xyz } from '../gateway/schema/shapes.ts';
@@ -70,7 +70,9 @@ export default defineNode({
   },
   start({ gateway }) {
     const { clock, depth, workers } = gateway;
-    const engine = workers.lane('measure').module<typeof import('../detection/measure.ts')>('src/detection/measure.ts');
+    const engine = workers
+      .lane('measure', { urgent: true })
+      .module<typeof import('../detection/measure.ts')>('src/detection/measure.ts');
     gateway.use(regions2dStore);
     let last: Partial<z.output<typeof status>> = {};
     return {
@@ -92,11 +94,10 @@ export default defineNode({
           const { camera: full, time: taken } = result.frame;
           const region = given ?? { offset_x: 0, offset_y: 0, width: full.width, height: full.height };
           requireInside(region, full);
-          const { camera, disparity, width, height } = result.depth;
-          const scale = camera.focal / full.focal;
+          const scale = result.depth.camera.focal / full.focal;
           const [left, top] = [region.offset_x * scale, region.offset_y * scale];
           const area = { left, top, right: left + region.width * scale, bottom: top + region.height * scale };
-          const { overall, cells } = await engine.measureDepth({ camera, disparity, width, height }, area, cell_count);
+          const { overall, cells } = await engine.measureDepth(...rowsOf(result.depth, area), cell_count);
 
           last = {
             data_acquisition_time: toSeconds(acquired - call.notBefore),

@@ -50,9 +50,12 @@ export class StateStore {
     return join(this.folder, ...parts);
   }
 
-  /** The file names of the documents in use. */
-  names(): string[] {
-    return [...this.opened.keys()];
+  /** The documents as they are now, as a function that later gives their files by name. Reads nothing from disk. */
+  snapshot(): () => Map<string, string> {
+    const saved = [...this.opened]
+      .map(([name, { format, document }]) => ({ name, format, value: document.value }))
+      .filter(({ format, value }) => value !== format.empty);
+    return () => new Map(saved.map(({ name, format, value }) => [name, encodeDocument(format, value).toString()]));
   }
 
   /** Clears up after a process that was killed: drops half-written files, and finishes a restore. */

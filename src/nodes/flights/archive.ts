@@ -23,7 +23,7 @@ export interface Flight {
   readonly pairs: readonly RawPair[];
   readonly calibration?: StereoCalibration;
   /** The stored state's files by name. */
-  readonly state: Promise<Map<string, string>>;
+  state(): Map<string, string>;
 }
 
 export interface Stored {
@@ -80,7 +80,7 @@ export class Archive {
       const writer = await RecordingWriter.create(draft, { identity: entry.source, calibration });
       for (const pair of pairs) await writer.addFrame(pair);
       await mkdir(join(draft, STATE_FOLDER));
-      for (const [name, text] of await state) await writeFile(join(draft, STATE_FOLDER, name), text);
+      for (const [name, text] of state()) await writeFile(join(draft, STATE_FOLDER, name), text);
       await writeFile(join(draft, ENTRY_FILE), `${JSON.stringify(entry, null, 2)}\n`);
       await rename(draft, join(this.folder, id));
     } finally {

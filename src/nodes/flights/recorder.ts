@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../errors.ts';
 import { MEGABYTE } from '../../files/disk.ts';
 import { VERSION } from '../../files/package.ts';
@@ -15,6 +15,9 @@ const MAX_WAITING = { flights: 32, bytes: 32 * MEGABYTE };
 /** An entry has the parameters and the job as they were in force, so these saved edits would only confuse a replay. */
 const SUPERSEDED_STATE = ['parameters.json', 'jobs.json'];
 
+/** After each successful job's entry, so that a burst of jobs is not slowed by writing what will not be kept. */
+const REST_MS = 200;
+
 type Lenses = Pick<Optics, 'calibration' | 'rightCorrection'>;
 
 const pixelBytes = (flights: readonly Flight[]): number =>
@@ -28,6 +31,7 @@ export class FlightRecorder {
   private readonly waiting: { flight: Flight; bounds: Bounds }[] = [];
   /** Self-calibration may move on between an exposure and the end of its job. */
   private readonly lenses = new WeakMap<Frame, Lenses>();
+  private flushing = 0;
   private work: Promise<void>;
 
   constructor(private readonly gateway: Gateway) {
@@ -40,15 +44,24 @@ export class FlightRecorder {
   }
 
   /** Resolves when all jobs so far are on disk or given up. */
-  settled(): Promise<void> {
-    return this.work;
+  async settled(): Promise<void> {
+    this.flushing++;
+    await this.work;
+    this.flushing--;
   }
 
   record(event: JobEvent, bounds: Bounds): void {
     if ((event.result.error < 0 ? bounds.keep_failed : bounds.keep_last) === 0) return;
     this.waiting.push({ flight: this.describe(event), bounds });
+    this.dropSuperseded(bounds.keep_last);
     this.shed();
     this.work = this.work.then(() => this.writeNext());
+  }
+
+  /** Successful jobs that the archive would delete as soon as the newer ones arrive are not written at all. */
+  private dropSuperseded(keep: number): void {
+    const good = this.waiting.filter(({ flight }) => !hasFailed(flight.entry));
+    if (good.length > keep) this.waiting.splice(this.waiting.indexOf(good[0]), 1);
   }
 
   private shed(): void {
@@ -72,6 +85,7 @@ export class FlightRecorder {
       this.skipped++;
       this.report(error);
     }
+    if (!this.flushing && !hasFailed(next.flight.entry)) await sleep(REST_MS);
   }
 
   private report(error: unknown): void {
@@ -101,15 +115,9 @@ export class FlightRecorder {
     return { entry, pairs: distinct.map(({ raw, lit }) => ({ ...raw, lit })), calibration, state: this.copyState() };
   }
 
-  /** In the store's own order, so that an update that follows the job is not in the copy. */
   private copyState(): Flight['state'] {
-    const { store } = this.gateway;
-    const names = store.names().filter((name) => !SUPERSEDED_STATE.includes(name));
-    return store.inOrder(async () => {
-      // A document that was never saved has no file.
-      const texts = await Promise.all(names.map((name) => readFile(store.path(name), 'utf8').catch(() => '')));
-      return new Map(names.flatMap((name, index) => (texts[index] ? [[name, texts[index]]] : [])));
-    });
+    const files = this.gateway.store.snapshot();
+    return () => new Map([...files()].filter(([name]) => !SUPERSEDED_STATE.includes(name)));
   }
 }
 
