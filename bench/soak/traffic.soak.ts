@@ -51,6 +51,8 @@ async function resources(cell: RunningCell): Promise<number[]> {
 /** Jobs and requests over all interfaces of the default cell at once, with clients that vanish at random. */
 export default async function traffic(): Promise<void> {
   const cell = await startCell({ ...defaultCellConfig(), source: { type: 'simulator', width: 640 }, jobs: jobs() });
+  // Unlit, the plain mat can give stray far pixels, and with them a mean beyond the 2.1 m that GRI carries.
+  await cell.set('rc_stereomatching', { maxdepth: 2 });
   const focal = Number((await cell.status('rc_camera')).focal);
   await cell.job(FRESH + 1);
   let datagrams = 0;

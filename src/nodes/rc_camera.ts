@@ -61,7 +61,7 @@ const status = z.object({
   color: z.int32().describe('1 if the source has colour.'),
   baseline: metres.describe('The distance between the two lenses.'),
   focal: z.number().describe('The focal length over the image width.'),
-  fps: z.number().describe('Pairs taken per second; about 2 while nobody asks for images.'),
+  fps: z.number().describe('Pairs taken per second; about 1 while nobody asks for images.'),
   exp: seconds.describe('The exposure time of the newest pair.'),
   gain: z.number().describe('Its gain in dB.'),
   gamma: z.number().describe('The gamma in use.'),

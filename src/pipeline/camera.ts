@@ -10,7 +10,7 @@ import { RateMeter } from './rate.ts';
 import { earlier, later, Pause, type Waiter, waitIn } from './waiting.ts';
 
 /** With nobody asking, pairs are taken only to keep the exposure right and to notice a lost camera. */
-const IDLE_PERIOD = toNanoseconds(0.5);
+const IDLE_PERIOD = toNanoseconds(1);
 /** A pair this much early still counts as due, or jitter would halve the rate. */
 export const RATE_SLACK = toNanoseconds(0.01);
 /** Sources notice a stalled device sooner; this catches one that never answers. */

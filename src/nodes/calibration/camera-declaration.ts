@@ -26,7 +26,11 @@ export const cameraParameters = boardParameters.extend({
     .boolean()
     .default(true)
     .describe("Watches the row alignment, and corrects the right view's pitch and roll."),
-  self_calibration_interval: seconds.min(0.1).max(3600).default(5).describe('How often it measures while all is well.'),
+  self_calibration_interval: seconds
+    .min(0.1)
+    .max(3600)
+    .default(20)
+    .describe('How often it measures while all is well.'),
 });
 
 export type CameraParameters = z.output<typeof cameraParameters>;
