@@ -10,6 +10,9 @@ export interface Area {
   readonly bottom: number;
 }
 
+/** Pixels. Less cannot be told from infinity, and a few such pixels, hundreds of metres away, would ruin a mean. */
+const MIN_SHIFT = 0.5;
+
 type Disparities = Omit<DepthMap, 'confidence' | 'error'>;
 
 export interface Measurement {
@@ -33,7 +36,7 @@ function measureArea({ camera, disparity, width, height }: Disparities, area: Ar
   for (let y = y0; y < y1; y++) {
     for (let at = y * width + x0; at < y * width + x1; at++) {
       const depth = depthFromDisparity(camera, disparity[at]);
-      if (Number.isNaN(depth)) continue;
+      if (!(disparity[at] + camera.doffs >= MIN_SHIFT)) continue;
       if (count === 0 || disparity[at] > disparity[nearest]) nearest = at;
       if (count === 0 || disparity[at] < disparity[farthest]) farthest = at;
       count++;

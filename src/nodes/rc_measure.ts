@@ -42,7 +42,7 @@ export default defineNode({
   services: {
     measure_depth: {
       description:
-        'Measures the nearest, mean and farthest depth in a region, and in a grid of cells. 101: no valid depth.',
+        'Measures the nearest, mean and farthest depth in a region, and in a grid of cells. Pixels with under half a pixel of disparity do not count. 101: no valid depth.',
       measures: true,
       args: z.object({
         ...frameArguments,
