@@ -108,21 +108,29 @@ test('a full disk stops the recorder and nothing else', async () => {
   expect(await ids(cell)).toEqual(['000001-ok']);
 });
 
-test('in a burst, successful jobs are skipped first, and failures without images displace none with', async () => {
-  const folder = scratch();
-  const recorder = new FlightRecorder({
-    clock: createClock(),
-    camera: { taken: { on: () => {} }, optics: {} },
-    store: { path: () => folder, names: () => [], inOrder: (work) => work() },
-    problems: { set: (_key, message) => expect(message).toBeUndefined() },
-  });
-  const frame = { raw: { left: plain(1), right: plain(2), exposureStart: 1n } };
-  const bounds = { keep_last: 1, keep_failed: 1, max_size: 10, min_free: 0 };
-  const end = (error, frames) => recorder.record({ result: { error }, frames }, bounds);
-  end(-4, [frame]);
-  for (let count = 0; count < 40; count++) end(0, [frame]);
-  for (let count = 0; count < 3; count++) end(-4, []);
-  await recorder.settled();
-  expect(recorder.skipped).toBe(12);
-  expect(readdirSync(folder).sort()).toEqual(['000001-failed', '000029-ok', '000032-failed']);
-});
+test.each([
+  { keep_last: 1, skipped: 0, kept: 1 },
+  { keep_last: 100, skipped: 12, kept: 28 },
+])(
+  'in a burst, successful jobs go first, and failures without images displace none with (%j)',
+  async ({ keep_last, skipped, kept }) => {
+    const folder = scratch();
+    const recorder = new FlightRecorder({
+      clock: createClock(),
+      camera: { taken: { on: () => {} }, optics: {} },
+      store: { path: () => folder, snapshot: () => () => new Map() },
+      problems: { set: (_key, message) => expect(message).toBeUndefined() },
+    });
+    const frame = { raw: { left: plain(1), right: plain(2), exposureStart: 1n } };
+    const bounds = { keep_last, keep_failed: 1, max_size: 10, min_free: 0 };
+    const end = (error, frames) => recorder.record({ result: { error }, frames }, bounds);
+    end(-4, [frame]);
+    for (let count = 0; count < 40; count++) end(0, [frame]);
+    for (let count = 0; count < 3; count++) end(-4, []);
+    await recorder.settled();
+    expect(recorder.skipped).toBe(skipped);
+    const name = (number, outcome) => `${String(number).padStart(6, '0')}-${outcome}`;
+    const good = Array.from({ length: kept }, (_, index) => name(index + 2, 'ok'));
+    expect(readdirSync(folder).sort()).toEqual([name(1, 'failed'), ...good, name(kept + 4, 'failed')]);
+  },
+);
