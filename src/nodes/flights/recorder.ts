@@ -52,10 +52,12 @@ export class FlightRecorder {
 
   record(event: JobEvent, bounds: Bounds): void {
     if ((event.result.error < 0 ? bounds.keep_failed : bounds.keep_last) === 0) return;
+    const scheduled = this.waiting.length;
     this.waiting.push({ flight: this.describe(event), bounds });
     this.dropSuperseded(bounds.keep_last);
     this.shed();
-    this.work = this.work.then(() => this.writeNext());
+    // An entry that displaced another takes over its turn. Otherwise turns would pile up for as long as a burst lasts.
+    if (this.waiting.length > scheduled) this.work = this.work.then(() => this.writeNext());
   }
 
   /** Successful jobs that the archive would delete as soon as the newer ones arrive are not written at all. */
