@@ -30,6 +30,9 @@ export class ServiceError extends Error {
   }
 }
 
+export const shuttingDown = (): ServiceError =>
+  new ServiceError(Code.sensorUnavailable, 'the gateway is shutting down');
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

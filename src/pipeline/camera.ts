@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { toNanoseconds, toSeconds } from '../clock.ts';
-import { Code, InputError, messageOf, ServiceError } from '../errors.ts';
+import { Code, InputError, messageOf, ServiceError, shuttingDown } from '../errors.ts';
 import { Signal } from '../events.ts';
 import type { RawPair, Source, SourceInfo } from '../sources/source.ts';
 import { CameraControls, type CameraSettings } from './camera-controls.ts';
@@ -92,7 +92,7 @@ export class Camera {
   }
 
   async stop(): Promise<void> {
-    const reason = new ServiceError(Code.sensorUnavailable, 'the gateway is shutting down');
+    const reason = shuttingDown();
     this.stopping.abort(reason);
     this.pause.wake();
     for (const waiter of this.waiters) waiter.reject(reason);

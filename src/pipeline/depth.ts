@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { toNanoseconds } from '../clock.ts';
-import { Code, messageOf, ServiceError } from '../errors.ts';
+import { Code, messageOf, ServiceError, shuttingDown } from '../errors.ts';
 import { Signal } from '../events.ts';
 import type { GreyImage, Pair } from '../imaging/image.ts';
 import { DEFAULT_MATCH_SETTINGS } from '../stereo/settings.ts';
@@ -84,7 +84,7 @@ export class DepthStage {
 
   stop(): void {
     this.stopped = true;
-    const reason = new ServiceError(Code.sensorUnavailable, 'the gateway is shutting down');
+    const reason = shuttingDown();
     this.exposing?.abort(reason);
     for (const waiter of this.waiters) waiter.reject(reason);
     this.kick();
@@ -184,7 +184,7 @@ export class DepthStage {
     const { settings } = this;
     const exposing = new AbortController();
     this.exposing = exposing;
-    if (this.stopped) throw new ServiceError(Code.sensorUnavailable, 'the gateway is shutting down');
+    if (this.stopped) throw shuttingDown();
     // When the last caller has given up, the projector must not stay on.
     const giveUp = (): void => {
       if (!batch.some((waiter) => this.waiters.has(waiter))) exposing.abort();

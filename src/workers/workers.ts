@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import { Code, messageOf, ServiceError } from '../errors.ts';
+import { Code, messageOf, ServiceError, shuttingDown } from '../errors.ts';
 import { packagePath } from '../files/package.ts';
 import type { Logger } from '../logger.ts';
 import { type TaskReply, type TaskRequest, unpackError } from './protocol.ts';
@@ -105,8 +105,6 @@ export class Lane {
     this.settle?.(new ServiceError(code, message));
   }
 }
-
-const shuttingDown = (): Error => new ServiceError(Code.sensorUnavailable, 'the gateway is shutting down');
 
 /** All lanes of a process, by name. Work that must not wait for other work gets a lane of its own. */
 export class Workers {

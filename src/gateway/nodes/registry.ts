@@ -1,4 +1,4 @@
-import { Code, ServiceError } from '../../errors.ts';
+import { Code, ServiceError, shuttingDown } from '../../errors.ts';
 import type { Frame } from '../../pipeline/frame.ts';
 import type { Gateway } from '../gateway.ts';
 import { Overrides } from '../state/overrides.ts';
@@ -136,5 +136,3 @@ export class Registry {
     }
   }
 }
-
-const shuttingDown = (): Error => new ServiceError(Code.sensorUnavailable, 'the gateway is shutting down');
