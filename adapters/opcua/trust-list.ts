@@ -40,7 +40,7 @@ export function readCertificate(file: string): X509Certificate {
 }
 
 /** Newest first. Files that hold no certificate are passed over, as the server does. */
-export function listCertificates(stateDir: string, standing: Standing): Listed[] {
+function listCertificates(stateDir: string, standing: Standing): Listed[] {
   const folder = join(pkiFolder(stateDir), FOLDERS[standing]);
   const found = (existsSync(folder) ? readdirSync(folder) : []).flatMap((name) => {
     const file = join(folder, name);

@@ -7,7 +7,7 @@ export interface Destination {
   readonly port: number;
 }
 
-export const MAX_DESTINATIONS = 10;
+const MAX_DESTINATIONS = 10;
 /** The first byte from which addresses are multicast, reserved or broadcast. */
 const FIRST_MULTICAST = 224;
 

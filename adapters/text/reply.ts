@@ -4,7 +4,7 @@ import { encodePose, type PoseFormat } from '../../src/geometry/pose-format.ts';
 import { poseFieldsOf } from './request.ts';
 
 /** What the pose in a line is. A program moves only to the first two. */
-export const PoseKind = { none: 0, poseInBase: 1, pointInBase: 2, otherPose: 3, otherPoint: 4 } as const;
+const PoseKind = { none: 0, poseInBase: 1, pointInBase: 2, otherPose: 3, otherPoint: 4 } as const;
 
 /** Decimals of a millimetre: a micrometre, or a hundredth of a millimetre where the line would be too long. */
 const POSITION_DECIMALS = [3, 2];

@@ -34,7 +34,7 @@ const EXPOSURE_UNIT = 1e-4;
 export type Applied = Pick<RawPair, 'exposure' | 'gain'>;
 
 /** From the output of `v4l2-ctl --list-ctrls`. */
-export function parseControls(listing: string): Partial<Record<Role, Control>> {
+function parseControls(listing: string): Partial<Record<Role, Control>> {
   const controls = listing.split('\n').flatMap((line) => {
     const name = /^\s*(\w+) .*\((int|bool|menu)\)\s*:/.exec(line)?.[1];
     if (name === undefined || line.includes('read-only')) return [];

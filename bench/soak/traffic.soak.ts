@@ -1,24 +1,31 @@
 import assert from 'node:assert/strict';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { readdirSync } from 'node:fs';
 import { createRandom } from '../../src/geometry/random.ts';
-import { median } from '../../src/geometry/statistics.ts';
 import { type RunningCell, startCell } from '../../test/support/cell.ts';
-import { defaultCellConfig, metric } from '../../test/support/default-cell.ts';
+import { defaultCellConfig } from '../../test/support/default-cell.ts';
+import { ModbusDevice } from '../../test/support/modbus-device.ts';
+import { scratch } from '../../test/support/scratch.ts';
+import { plugSerialCable } from '../../test/support/serial-cable.ts';
 import { printTable } from '../table.ts';
-import { connectors, type JobReply, type SoakClient } from './clients.ts';
+import type { Connectors, JobReply } from './clients/client.ts';
+import { plcConnectors } from './clients/plcs.ts';
+import { detectionConnectors, robotConnectors } from './clients/robots.ts';
+import { viewerConnectors } from './clients/viewers.ts';
+import { wireConnectors, wiring } from './clients/wire.ts';
+import { type Resources, requireLevel, resourcesOf } from './resources.ts';
 
 const TOTAL = Number(process.env.SOAK_REQUESTS ?? 100_000);
-const SAMPLES = 40;
+const SAMPLES = 200;
+const WIDTH = 640;
 const SHARES = { vanish: 0.01, job: 0.5, fresh: 0.05 };
 /** Job N measures N cells in a row, so a reply shows which job it belongs to. Job 100 + N does so on a new pair. */
 const KINDS = 8;
 const FRESH = 100;
-/** The collector's saw-tooth stays well below this. */
-const MAX_GROWTH = 1.1;
+const WIRED_JOB = 3;
+const [PICK_JOB, TAG_JOB] = [201, 202];
 
-function jobs(): Record<number, object> {
+function measuringJobs(): Record<number, object> {
   const job = (x: number, data_acquisition_mode: string): object => ({
     node: 'rc_measure',
     service: 'measure_depth',
@@ -34,81 +41,96 @@ function jobs(): Record<number, object> {
   );
 }
 
-function requireOwnReply({ count, position: [x, , z] }: JobReply, cells: number, focal: number): void {
+/** The default cell, with every further interface that does not broadcast. */
+function soakConfig(plc: ModbusDevice, module: ModbusDevice): object {
+  const { jobs, interfaces } = defaultCellConfig();
+  const rtu = { device: 'gateway', parity: 'none' };
+  const client = { host: '127.0.0.1', port: plc.port, timeout: 10 };
+  return {
+    source: { type: 'simulator', width: WIDTH },
+    // Unlit, the plain mat can give stray far pixels, and with them a mean beyond the 2.1 m that GRI carries.
+    nodes: { rc_stereomatching: { maxdepth: 2 } },
+    jobs: { ...measuringJobs(), [PICK_JOB]: jobs[2], [TAG_JOB]: jobs[3] },
+    interfaces: { ...interfaces, modbus: { port: 0, rtu, client }, gpio: wiring(module, WIRED_JOB), gige: { port: 0 } },
+  };
+}
+
+function requireOwnReply({ count, position: [x, , z] }: JobReply, job: number, focal: number): void {
+  const cells = job % FRESH;
   assert.equal(count, cells);
   const firstCentre = (0.5 / cells - 0.5) / focal;
   assert(Math.abs(x / z - firstCentre) < 1e-4, `the pose ${x}, ${z} is not that of the first of ${cells} cells`);
 }
 
-async function resources(cell: RunningCell): Promise<number[]> {
-  const bytes = await Promise.all(
-    ['process_resident_memory_bytes', 'nodejs_heap_size_used_bytes'].map((name) => metric(cell, name)),
-  );
-  const count = (folder: string): number => readdirSync(`/proc/${cell.process.pid}/${folder}`).length;
-  return [...bytes.map((each) => each / 1e6), count('fd'), count('task')];
-}
-
-/** Jobs and requests over all interfaces of the default cell at once, with clients that vanish at random. */
-export default async function traffic(): Promise<void> {
-  const cell = await startCell({ ...defaultCellConfig(), source: { type: 'simulator', width: 640 }, jobs: jobs() });
-  // Unlit, the plain mat can give stray far pixels, and with them a mean beyond the 2.1 m that GRI carries.
-  await cell.set('rc_stereomatching', { maxdepth: 2 });
-  const focal = Number((await cell.status('rc_camera')).focal);
-  await cell.job(FRESH + 1);
+/** Returns a counter of the datagrams. */
+async function receiveImu(cell: RunningCell): Promise<() => number> {
   let datagrams = 0;
   const receiver = createSocket('udp4', () => datagrams++).unref();
   await once(receiver.bind(0, '127.0.0.1'), 'listening');
   await cell.rest('/datastreams/imu', 'PUT', { destination: [`127.0.0.1:${receiver.address().port}`] });
+  return () => datagrams;
+}
 
+async function soak(cell: RunningCell, connectors: Connectors): Promise<void> {
+  const focal = Number((await cell.status('rc_camera')).focal);
+  await cell.job(FRESH + 1);
+  const datagrams = await receiveImu(cell);
+  const samples: Resources[] = [];
   let done = 0;
-  const samples: number[][] = [];
-  async function drive(
-    [name, connect]: [string, () => Promise<SoakClient>],
-    seed: number,
-  ): Promise<(string | number)[]> {
+
+  async function drive([name, connect]: [string, Connectors[string]], seed: number): Promise<(string | number)[]> {
     const random = createRandom(seed);
     const counts = { jobs: 0, requests: 0, drops: 0 };
     let client = await connect();
     for (let turn = 0; done < TOTAL; turn++) {
-      const [dice, cells] = [random.uniform(), 1 + (turn % KINDS)];
-      const id = cells + (random.uniform() < SHARES.fresh ? FRESH : 0);
+      const dice = random.uniform();
+      const job = client.onlyJob ?? 1 + (turn % KINDS) + (random.uniform() < SHARES.fresh ? FRESH : 0);
       if (dice < SHARES.vanish) {
-        await client.vanish(id);
+        await client.vanish(job);
         client = await connect();
         counts.drops++;
         continue;
       }
-      if (dice < SHARES.job) requireOwnReply(await client.job(id), cells, focal);
-      else await client.ping();
-      counts[dice < SHARES.job ? 'jobs' : 'requests']++;
-      if (++done % Math.ceil(TOTAL / SAMPLES) === 0) samples.push(await resources(cell));
+      if (client.job && (dice < SHARES.job || !client.ask)) {
+        requireOwnReply(await client.job(job), job, focal);
+        counts.jobs++;
+      } else {
+        await client.ask?.();
+        counts.requests++;
+      }
+      if (++done % Math.ceil(TOTAL / SAMPLES) === 0) samples.push(await resourcesOf(cell));
     }
     await client.close();
     return [name, counts.jobs, counts.requests, counts.drops];
   }
 
   const start = performance.now();
-  const rows = await Promise.all(Object.entries(connectors(cell)).map(drive));
+  const rows = await Promise.all(Object.entries(connectors).map(drive));
   const seconds = Math.round((performance.now() - start) / 1000);
   printTable(
-    `${done} checked replies in ${seconds} s, beside ${datagrams} IMU datagrams`,
+    `${done} checked replies in ${seconds} s, beside ${datagrams()} IMU datagrams`,
     ['Interface', 'Jobs', 'Other requests', 'Dropped connections'],
     rows,
   );
-
-  // The first quarter is the warm-up.
-  const quarter = (index: number, column: number): number =>
-    median(samples.slice((index * SAMPLES) / 4, ((index + 1) * SAMPLES) / 4).map((each) => each[column]));
-  const levels = ['Resident MB', 'Main heap MB', 'Open files and sockets', 'Threads'].map((what, column) => ({
-    what,
-    values: [1, 2, 3].map((index) => quarter(index, column)),
-  }));
-  printTable(
-    'Medians by quarter of the run',
-    ['What', 'Second', 'Third', 'Last'],
-    levels.map(({ what, values }) => [what, ...values]),
-  );
+  requireLevel(samples);
   assert(!/ERROR/.test(cell.log), cell.log.slice(-2000));
-  for (const { what, values } of levels)
-    assert(values[2] <= MAX_GROWTH * values[0] + 2, `${what} grew from ${values[0]} to ${values[2]}`);
+}
+
+/** Jobs and requests over all interfaces at once, with clients that vanish at random. */
+export default async function traffic(): Promise<void> {
+  const folder = scratch();
+  const cable = await plugSerialCable(folder);
+  const [plc, module] = [await new ModbusDevice().start(), await new ModbusDevice().start()];
+  try {
+    const cell = await startCell(soakConfig(plc, module), { folder });
+    await soak(cell, {
+      ...robotConnectors(cell),
+      ...plcConnectors(cell, plc),
+      ...wireConnectors(cell, module, cable.plc, WIRED_JOB),
+      ...viewerConnectors(cell, WIDTH),
+      ...detectionConnectors(cell, [PICK_JOB, TAG_JOB]),
+    });
+  } finally {
+    await Promise.all([cable.unplug(), plc.stop(), module.stop()]);
+  }
 }

@@ -19,7 +19,7 @@ export interface PlaneFit extends Plane {
 export const heightAbove = (plane: Plane, point: Vec3): number => plane.distance - dot(plane.normal, point);
 
 /** Where the line of sight through a point meets the plane. */
-export const ontoPlane = (plane: Plane, point: Vec3): Vec3 => scale(point, plane.distance / dot(plane.normal, point));
+const ontoPlane = (plane: Plane, point: Vec3): Vec3 => scale(point, plane.distance / dot(plane.normal, point));
 
 /** A frame's xy plane. */
 export function planeOf({ rotation, translation }: Transform): Plane {

@@ -2,7 +2,7 @@
 
 export const GVCP_PORT = 3956;
 /** What one READMEM or WRITEMEM may carry, so that its packet stays within 576 bytes. */
-export const MAX_MEMORY_BYTES = 536;
+const MAX_MEMORY_BYTES = 536;
 export const PENDING_ACK = 0x0089;
 
 const MAX_BODY_BYTES = MAX_MEMORY_BYTES + 4;

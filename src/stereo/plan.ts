@@ -7,7 +7,7 @@ import type { Filters } from './stages.ts';
 import { DOWNSCALE, ERROR_STEP, type MatchReport, type MatchSettings } from './types.ts';
 
 /** The side and the disparity are bound by the kernel's integers, the area by its 2 GB of memory. */
-export const MATCH_LIMITS = { side: 8192, pixels: 20_000_000, sourcePixels: 64_000_000, disparity: 1000 };
+const MATCH_LIMITS = { side: 8192, pixels: 20_000_000, sourcePixels: 64_000_000, disparity: 1000 };
 
 /** The rc_visard's cap on `disprange` at Full quality, in High-quality pixels. */
 const FULL_DISPRANGE = 128;

@@ -15,7 +15,7 @@ export interface Job {
 }
 
 // The threads of a crew share three 64-bit counters.
-export const TAKEN = 0;
+const TAKEN = 0;
 export const DONE = 1;
 export const FAILED = 2;
 export const COUNTERS = 3;

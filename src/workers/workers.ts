@@ -22,7 +22,7 @@ const DEFAULT_LIMIT_SECONDS = 60;
  * Arguments are copied, and results moved (see `handOver`). Buffers made per frame must not be SharedArrayBuffers:
  * V8 does not count those towards a collection, so they would pile up in a quiet thread.
  */
-export class Lane {
+class Lane {
   private worker?: Worker;
   private tail: Promise<unknown> = Promise.resolve();
   private settle?: (outcome: TaskReply | Error) => void;

@@ -3,8 +3,8 @@ import { connect, type Socket } from 'node:net';
 import { type Commands, TAGS, type Tag, type TagValues } from '../../src/gateway/plc/tags.ts';
 import type { TagClient } from './plc.ts';
 
-const COMMAND_REGISTERS = 44;
-const STATE = { address: 100, count: 64 };
+export const COMMAND_REGISTERS = 44;
+export const STATE = { address: 100, count: 64 };
 
 const words = (...values: number[]): Buffer => Buffer.from(Uint16Array.from(values).buffer).swap16();
 const endOf = ({ address, type }: Tag): number => address + (type.endsWith('32') ? 2 : 1);

@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import type { Server, Socket } from 'node:net';
+import { decodeTags, encodeCommands } from './modbus-client.ts';
+import type { TagClient } from './plc.ts';
 import { freePort } from './ports.ts';
 
 interface LibraryServer {
@@ -38,6 +40,21 @@ export class ModbusDevice {
     await once(server, 'initialized');
     this.server = server;
     return this;
+  }
+
+  /** The PLC's own view of a tag table that starts at this register. */
+  program(offset = 0): TagClient {
+    const table = this.registers.subarray(2 * offset);
+    return {
+      read: async () => decodeTags(table, 0),
+      write: async (values) => encodeCommands(table, values),
+      close: async () => {},
+    };
+  }
+
+  /** Cuts every connection, and goes on listening. */
+  interrupt(): void {
+    for (const socket of this.server?.socks.keys() ?? []) socket.destroy();
   }
 
   async stop(): Promise<void> {

@@ -30,7 +30,7 @@ setWarningLogger(() => {});
 let identity: OPCUACertificateManager | undefined;
 
 /** One key for all clients of a process, since making one takes seconds. */
-export function clientIdentity(): OPCUACertificateManager {
+function clientIdentity(): OPCUACertificateManager {
   identity ??= new OPCUACertificateManager({
     rootFolder: join(scratch(), 'pki'),
     automaticallyAcceptUnknownCertificate: true,

@@ -118,15 +118,20 @@ export class Connection {
   /** Leaves the camera free for others, if it can still be told. */
   async close(): Promise<void> {
     const { control, features } = this;
-    this.fault ??= new Error('the connection is closed');
-    clearTimeout(this.heartbeat);
-    clearInterval(this.review);
     if (this.assembler) await features.set('AcquisitionStop').catch(() => {});
     await features.set('TLParamsLocked', 0).catch(() => {});
     for (const register of [Bootstrap.streamPort, Bootstrap.privilege])
       await control.writeWord(register, 0).catch(() => {});
+    this.drop();
+  }
+
+  /** Tells the camera nothing. It lets go when the heartbeat stays away. */
+  drop(): void {
+    this.fault ??= new Error('the connection is closed');
+    clearTimeout(this.heartbeat);
+    clearInterval(this.review);
     this.stream?.close();
-    control.close();
+    this.control.close();
   }
 
   /** Returns the packet size that the camera has taken. */

@@ -10,7 +10,7 @@ export type Formula =
 
 export class FormulaError extends Error {}
 
-export const MAX_FORMULA_TOKENS = 4000;
+const MAX_FORMULA_TOKENS = 4000;
 const MAX_NESTING = 200;
 
 /** From the weakest binding to the strongest; `?:` is weaker than all, and the signs and `**` stronger. */

@@ -7,7 +7,7 @@ export interface ImageSize {
 }
 
 /** `radtan` is OpenCV's usual five terms, `rational` its eight, and `fisheye` its equidistant model. */
-export const LENS_MODELS = {
+const LENS_MODELS = {
   radtan: { model: 'radtan', terms: 5 },
   fisheye: { model: 'fisheye', terms: 4 },
   rational: { model: 'radtan', terms: 8 },

@@ -57,7 +57,7 @@ export function readProjection(file: Document, key: string): { pinhole: Pinhole;
 }
 
 /** Undefined unless the nine numbers are a rotation matrix. */
-export function asRotation(matrix: readonly number[]): Quat | undefined {
+function asRotation(matrix: readonly number[]): Quat | undefined {
   const rotation = fromMatrix(matrix);
   const fits = toMatrix(rotation).every((value, index) => Math.abs(value - matrix[index]) < ROTATION_TOLERANCE);
   return fits ? rotation : undefined;

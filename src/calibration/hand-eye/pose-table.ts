@@ -5,7 +5,7 @@ import { decodePose, type PoseFormat, QUATERNION_FORMAT } from '../../geometry/p
 import type { Transform } from '../../geometry/transform.ts';
 import type { Sample } from './solve.ts';
 
-export const METRE_QUATERNION_FORMAT: PoseFormat = { ...QUATERNION_FORMAT, lengthUnit: 'm' };
+const METRE_QUATERNION_FORMAT: PoseFormat = { ...QUATERNION_FORMAT, lengthUnit: 'm' };
 export const MAX_ROWS = 5000;
 const MAX_LINE_LENGTH = 4096;
 const TARGET_COLUMNS = 7;

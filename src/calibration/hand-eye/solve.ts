@@ -42,7 +42,7 @@ export interface Deviation {
   readonly angle: number;
 }
 
-export const unitAxis = (axis: number): Vec3 => [Number(axis === 0), Number(axis === 1), Number(axis === 2)];
+const unitAxis = (axis: number): Vec3 => [Number(axis === 0), Number(axis === 1), Number(axis === 2)];
 
 export const carriedPart = (solution: Solution, { robotMounted }: Mounting): Transform =>
   robotMounted ? solution.camera : solution.target;

@@ -50,7 +50,7 @@ export interface Innovation {
 const [POSITION, VELOCITY, ATTITUDE, GYRO_BIAS, ACCEL_BIAS, GRAVITY] = [0, 3, 6, 9, 12, 15];
 const SIZE = 18;
 
-export const STANDARD_GRAVITY = 9.81;
+const STANDARD_GRAVITY = 9.81;
 /** m/s². Covers the Earth's surface. */
 const GRAVITY_SPREAD = 0.02;
 /** Standard deviations at the start, in SI units. Gravity is first guessed from one reading, taken in any motion. */

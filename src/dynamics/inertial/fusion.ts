@@ -40,7 +40,7 @@ export interface Estimate {
 }
 
 /** Seconds for which the IMU alone is trusted. The error of a MEMS IMU reaches centimetres by then. */
-export const MAX_BRIDGE = 2;
+const MAX_BRIDGE = 2;
 /** Seconds of images after which gravity and velocity are known. */
 const SETTLING = 1;
 /** That takes several steps from image to image, of at most so many seconds each. */

@@ -7,7 +7,7 @@ import type { PrimaryPose, ResultPose } from '../jobs/selection.ts';
 import { answersInBase, flangeFrom } from './frames.ts';
 import { RobotCode, type RobotReply } from './reply.ts';
 
-export const JobStatus = { inactive: 1, running: 2, done: 3, failed: 4 } as const;
+const JobStatus = { inactive: 1, running: 2, done: 3, failed: 4 } as const;
 
 /** A job as one robot asks for it. */
 export interface Trigger {

@@ -59,7 +59,7 @@ export const pickStatus = timings.extend({
 
 const NOT_SUPPORTED = 'Not supported: any value but an empty one is refused.';
 
-export const itemModel = z.object({
+const itemModel = z.object({
   type: z
     .enum(['UNKNOWN', 'BAG', 'RECTANGLE', 'TEXTURED_BOX'])
     .optional()

@@ -38,7 +38,7 @@ const regionInResponse = region.required().extend({ id: z.string(), type: z.stri
 type Region = z.output<typeof region>;
 
 /** For `gateway.use`. */
-export function regionShelf(gateway: Gateway): Shelf<Region> {
+function regionShelf(gateway: Gateway): Shelf<Region> {
   return new Shelf(
     gateway.store.open({ name: 'regions-3d', version: 1, schema: z.array(region), empty: [] }),
     'region',

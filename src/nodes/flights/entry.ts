@@ -10,7 +10,7 @@ export const ENTRY_FILE = 'entry.json';
 export const STATE_FOLDER = 'state';
 export const ENTRY_HEADER = { format: 'stereogate-flight', version: 1 } as const;
 
-export const entrySchema = z.object({
+const entrySchema = z.object({
   format: z.literal(ENTRY_HEADER.format),
   version: z.literal(ENTRY_HEADER.version, 'is unknown; an entry from a newer stereogate needs that release'),
   release: z.string().describe('The version of stereogate that ran the job.'),

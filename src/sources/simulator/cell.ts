@@ -20,7 +20,7 @@ export interface Cell extends SimulatorSettings {
 
 // The truths that a hand-eye calibration must find. None is aligned with an axis, so a mixed-up convention shows.
 export const FLANGE_FROM_CAMERA = at([0.045, -0.08, 0.06], [0.06, -0.09, 1.52]);
-export const FLANGE_FROM_BOARD = at([0.03, 0.17, 0.04], [3.0, 0.25, -0.1]);
+const FLANGE_FROM_BOARD = at([0.03, 0.17, 0.04], [3.0, 0.25, -0.1]);
 export const BASE_FROM_FIXED_CAMERA = downward(onTable(-0.03, 0.01, 1.12), [0.015, -0.02, 0.03]);
 
 /** Where the robot first shows the board to a fixed camera. */

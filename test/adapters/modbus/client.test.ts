@@ -1,8 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startCell } from '../../support/cell.ts';
-import { decodeTags, encodeCommands } from '../../support/modbus-client.ts';
 import { ModbusDevice } from '../../support/modbus-device.ts';
-import { acknowledge, runJob, type TagClient, trigger, waitFor } from '../../support/plc.ts';
+import { acknowledge, runJob, trigger, waitFor } from '../../support/plc.ts';
 import { DEPTH_JOB } from '../../support/plc-cell.ts';
 
 const OFFSET = 1000;
@@ -11,12 +10,7 @@ describe('a PLC that can only be a Modbus server', () => {
   it('runs jobs through its own registers, keeps a result across an outage, and loses Ready at shutdown', async () => {
     const device = await new ModbusDevice().start();
     onTestFinished(() => device.stop());
-    const table = device.registers.subarray(2 * OFFSET);
-    const program: TagClient = {
-      read: async () => decodeTags(table, 0),
-      write: async (values) => encodeCommands(table, values),
-      close: async () => {},
-    };
+    const program = device.program(OFFSET);
     const client = { host: '127.0.0.1', port: device.port, offset: OFFSET, motion: true };
     const cell = await startCell({ jobs: { 1: DEPTH_JOB }, interfaces: { modbus: { tcp: false, client } } });
     const problems = async () => JSON.stringify((await cell.rest('/system')).stereogate.problems);
@@ -26,7 +20,7 @@ describe('a PLC that can only be a Modbus server', () => {
 
     await device.stop();
     await expect.poll(problems).toContain(`127.0.0.1:${device.port}`);
-    table.fill(0, 2 * 100);
+    device.registers.fill(0, 2 * (OFFSET + 100));
     await device.start();
     expect(await waitFor(program, { 'Status.Done': true })).toMatchObject({ 'Result.Z': result['Result.Z'] });
     await acknowledge(program);

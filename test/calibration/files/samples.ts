@@ -15,7 +15,7 @@ const cvMatrix = (key, rows, data) =>
 export const opencvIntrinsics = `%YAML:1.0\n---\n${cvMatrix('M1', 3, K1)}${cvMatrix('D1', 1, [...D1, 0])}${cvMatrix('M2', 3, K2)}${cvMatrix('D2', 5, [...D2, 0])}`;
 export const opencvExtrinsics = (x = -0.12) => `%YAML:1.0\n---\n${cvMatrix('R', 3, R)}${cvMatrix('T', 3, [x, 0, 0])}`;
 
-export const rosFile = (k, d, rotation, shift) => `image_width: 1280
+const rosFile = (k, d, rotation, shift) => `image_width: 1280
 image_height: 720
 camera_name: narrow_stereo
 camera_matrix: { rows: 3, cols: 3, data: [${k}] }

@@ -35,7 +35,7 @@ async function franka(name: string, kind: 'board' | 'tag'): Promise<Sample[]> {
 }
 
 /** Every `step`th camera pose, with the arm read 20 ms earlier, the shift that suits Park's solver best. */
-export function ethArm(step = 30): Sample[] {
+function ethArm(step = 30): Sample[] {
   const folder = dataPath('hand-eye/eth-robot-arm');
   const [arm, camera] = ['hinge.csv', 'target_ir.csv'].map((ending) =>
     readFileSync(`${folder}/${readdirSync(folder).find((file) => file.endsWith(ending))}`, 'utf8')

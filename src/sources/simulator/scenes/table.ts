@@ -5,7 +5,7 @@ import { downward } from '../poses.ts';
 import { type Finish, plane, type SceneObject, textured } from '../scene.ts';
 
 /** The table's top is the plane z = 0 of the robot's base. The work lies this far along x, in metres. */
-export const WORK_X = 0.6;
+const WORK_X = 0.6;
 /** How far a sheet of paper lies above what it is stuck on. */
 export const PAPER_THICKNESS = 0.0002;
 
