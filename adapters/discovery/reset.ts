@@ -2,10 +2,9 @@
 import { messageOf } from '../../src/errors.ts';
 import { writeAtomically } from '../../src/files/write.ts';
 import type { Gateway } from '../../src/gateway/gateway.ts';
-import { runningCell } from '../../src/gateway/in-force.ts';
 import type { Link } from '../../src/gateway/interfaces/adapter.ts';
 import { ADDRESS_REFUSAL, listenForBroadcasts } from '../../src/gateway/interfaces/broadcasts.ts';
-import { createBackup } from '../../src/gateway/state/backup.ts';
+import { backUp } from '../../src/gateway/state/running-backup.ts';
 import { type Identity, macBytes } from '../../src/gigevision/bootstrap.ts';
 
 const RESET_PORT = 9;
@@ -22,9 +21,8 @@ function codeIn(datagram: Buffer, mac: Buffer): number | undefined {
 
 /** Returns the backup's path. Nothing is reset unless that has been written. */
 async function resetParameters(gateway: Gateway, origin: string): Promise<string> {
-  const backup = await createBackup(runningCell(gateway));
-  const path = gateway.store.path('before-reset', `${backup.created.replaceAll(':', '-')}.json`);
-  await writeAtomically(path, JSON.stringify(backup));
+  const path = gateway.store.path('before-reset', `${new Date().toISOString().replaceAll(':', '-')}.json`);
+  await writeAtomically(path, await backUp(gateway));
   // The camera first: while a GigE Vision client has locked it, nothing is reset.
   for (const node of new Set([gateway.nodes.get('rc_camera'), ...gateway.nodes.list()]))
     await node.parameters.reset(origin);

@@ -2,7 +2,7 @@ import { childField, type Field } from '../../src/config/fields.ts';
 import { InputError, messageOf } from '../../src/errors.ts';
 import { decodeText } from '../../src/files/read.ts';
 
-export const MAX_NESTING = 32;
+const MAX_NESTING = 32;
 
 /** A part of a reply whose type is known only at run time. */
 export class Typed {

@@ -4,7 +4,7 @@ import swaggerUi from '@fastify/swagger-ui';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { plainAddress } from '../../src/config/addresses.ts';
 import { fieldOf } from '../../src/config/fields.ts';
-import { InputError, messageOf, NotFoundError, RefusedError, ServiceError } from '../../src/errors.ts';
+import { Code, InputError, messageOf, NotFoundError, RefusedError, ServiceError } from '../../src/errors.ts';
 import type { Gateway } from '../../src/gateway/gateway.ts';
 import type { Link } from '../../src/gateway/interfaces/adapter.ts';
 import { bindServer, closeServer, connectionGuard } from '../../src/gateway/interfaces/tcp.ts';
@@ -79,6 +79,7 @@ async function answer(
       params: request.params as RouteRequest['params'],
       query: request.query as RouteRequest['query'],
       client: plainAddress(request.ip ?? ''),
+      bytes: (request.body as Buffer | undefined) ?? Buffer.alloc(0),
       // Parsed on demand, so that a route that refuses every upload need not understand it.
       get body(): unknown {
         return request.body ? parseBody(request.body as Buffer, request.headers['content-type']) : undefined;
@@ -92,6 +93,19 @@ async function answer(
   const { filename, headers = {} } = result.options;
   if (filename) reply.header('content-disposition', `attachment; filename="${filename.replace(/[^\w.-]/g, '_')}"`);
   return reply.type(result.type).headers(headers).send(result.content);
+}
+
+/** Each large body is held in memory whole, so a second one is refused before it is read. */
+function oneAtATime(): (request: FastifyRequest, reply: FastifyReply) => Promise<void> {
+  let busy = false;
+  return async (_, reply) => {
+    if (busy)
+      throw new ServiceError(Code.wrongState, 'another large upload is in progress; try again when it has ended');
+    busy = true;
+    reply.raw.once('close', () => {
+      busy = false;
+    });
+  };
 }
 
 /** Starts the HTTP server, and returns the function that stops it. */
@@ -108,12 +122,14 @@ export async function serve(gateway: Gateway, settings: RestSettings, link: Link
   });
   await serveGui(app, gateway, link);
   serveMonitoring(app, gateway);
+  const admitUpload = oneAtATime();
   for (const route of routesOf(gateway)) {
     for (const version of versionsOf(route)) {
       app.route({
         method: route.method,
         url: `/api/${version}${route.path}`,
         bodyLimit: route.maxBodyBytes,
+        onRequest: route.maxBodyBytes ? [admitUpload] : [],
         handler: (request, reply) => answer(route, version, gateway, request, reply),
       });
     }

@@ -44,6 +44,8 @@ TimeoutStopSec=5
 # SIGTERM goes to the gateway alone, which lowers the outputs through its helper programs before they end.
 KillMode=mixed
 User=stereogate
+# The matching threads yield to the answering one. A weight keeps them from yielding to other services too.
+CPUWeight=500
 
 # Ports 80 and 502, on which some clients insist.
 AmbientCapabilities=CAP_NET_BIND_SERVICE

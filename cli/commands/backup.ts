@@ -8,7 +8,7 @@ const DESCRIPTION = 'Save a whole cell in one file: its config, calibrations, st
 const OWNER_ONLY = 0o600;
 
 async function saveBackup(file: string | undefined, options: JsonOption & { out: string }): Promise<void> {
-  const backup = await createBackup(savedCell(await loadCell(file)), ['opcua']);
+  const backup = await createBackup(savedCell(await loadCell(file)).config, ['opcua']);
   await writeOutput(options.out, JSON.stringify(backup), OWNER_ONLY);
   const files = [
     ...Object.keys(backup.files),

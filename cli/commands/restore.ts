@@ -14,11 +14,9 @@ interface Options extends JsonOption {
 function readBackup(file: string): Backup {
   const text = readText(file, MAX_BACKUP_BYTES);
   try {
-    return parseBackup(JSON.parse(text));
+    return parseBackup(text);
   } catch (error) {
-    throw new InputError(
-      `${file}: ${error instanceof SyntaxError ? 'this is no backup, or it is cut off' : messageOf(error)}`,
-    );
+    throw new InputError(`${file}: ${messageOf(error)}`);
   }
 }
 

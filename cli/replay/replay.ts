@@ -4,16 +4,16 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { describeFault } from '../../src/config/validate.ts';
-import { Code, InputError, ServiceError, systemCode } from '../../src/errors.ts';
+import { InputError, systemCode } from '../../src/errors.ts';
 import type { Cell } from '../../src/gateway/catalogue.ts';
 import { checkConfig } from '../../src/gateway/check-config.ts';
 import { Gateway } from '../../src/gateway/gateway.ts';
 import type { Values } from '../../src/gateway/nodes/node.ts';
 import { type Entry, STATE_FOLDER } from '../../src/nodes/flights/entry.ts';
-import type { Frame } from '../../src/pipeline/frame.ts';
 import { openRecording, readFrame } from '../../src/sources/recording/open.ts';
 import { defineSource, type RawPair, type Source, type SourceInfo } from '../../src/sources/source.ts';
 import { builtInCatalogue } from '../cell/catalogue.ts';
+import { ReplayCamera } from './camera.ts';
 
 const SOURCE_TYPE = 'replay';
 /** A desk computer may be slower than the cell's. */
@@ -38,10 +38,13 @@ export async function replay(folder: string, entry: Entry, changes: Record<strin
   const stateDir = await mkdtemp(join(tmpdir(), 'stereogate-replay-'));
   try {
     await cp(join(folder, STATE_FOLDER), stateDir, { recursive: true }).catch(ignoreAbsent);
-    const gateway = new Gateway(await cellOf(entry, changes, source, stateDir), { writeLog: () => {} });
+    const gateway = new Gateway(await cellOf(entry, changes, source, stateDir), {
+      writeLog: () => {},
+      cameraClass: ReplayCamera,
+    });
     try {
       await gateway.start();
-      await serveOnly(gateway, entry, pairs);
+      await (gateway.camera as ReplayCamera).load(entry, pairs);
       const { parameters: _, ...result } = await gateway.jobs.run(entry.job_id, entry.request, { origin: 'replay' });
       return JSON.parse(JSON.stringify(result));
     } finally {
@@ -100,33 +103,4 @@ async function cellOf(entry: Entry, changes: Record<string, Values>, source: Sou
   );
   if (faults.length > 0) throw new InputError(faults.map(describeFault).join('\n'));
   return cell;
-}
-
-/**
- * Answers every wish for an image with the next of the pairs that the job used. A running camera would not do: it
- * also takes pairs that nobody asked for, and which of them reach a job is a matter of timing.
- */
-async function serveOnly({ camera }: Gateway, entry: Entry, pairs: readonly RawPair[]): Promise<void> {
-  const { optics, controls } = camera;
-  optics.useCalibration(undefined);
-  optics.correctRight(entry.right_correction);
-  const frames: Frame[] = [];
-  for (const [sequence, raw] of pairs.entries()) {
-    const views = await optics.develop(raw, controls.settings.gamma);
-    frames.push({
-      ...views,
-      sequence,
-      time: raw.exposureStart,
-      camera: optics.rectification?.camera,
-      raw,
-      lit: raw.lit ?? false,
-    });
-  }
-  const unused = entry.pairs.flatMap((index) => frames[index] ?? []);
-  camera.next = async (_acquisition, accept = () => true) => {
-    const index = unused.findIndex(accept);
-    if (index < 0)
-      throw new ServiceError(Code.noImage, 'with these parameters the job needs images that it did not take');
-    return unused.splice(index, 1)[0];
-  };
 }

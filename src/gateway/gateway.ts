@@ -24,6 +24,8 @@ const GRACE_MS = 700;
 export interface GatewayOptions {
   readonly clock?: Clock;
   readonly writeLog?: (line: string) => void;
+  /** For a camera that hands out frames by other rules, as in a replay. */
+  readonly cameraClass?: typeof Camera;
 }
 
 /** One running cell. It starts and stops its parts, and is how they find each other. */
@@ -63,7 +65,7 @@ export class Gateway implements Cell {
     const path = (relative: string): string => resolve(config.folder, relative);
     const source = definition.create(config.source.settings, { clock, workers, path, log: this.logs.logger('source') });
     const context = { clock, workers, lines, onError, problem: this.problems.set.bind(this.problems) };
-    this.camera = new Camera(source, context);
+    this.camera = new (options.cameraClass ?? Camera)(source, context);
     this.depth = new DepthStage(this.camera, context);
   }
 

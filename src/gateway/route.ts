@@ -7,6 +7,8 @@ export interface RouteRequest {
   readonly query: Readonly<Record<string, string | string[] | undefined>>;
   /** Parsed JSON or form fields, not yet checked; undefined when empty. */
   readonly body: unknown;
+  /** The body as it came, for one too large to parse on the main thread. */
+  readonly bytes: Uint8Array;
   /** The caller's IP address. */
   readonly client: string;
 }
@@ -33,7 +35,7 @@ export interface Route {
   readonly query?: z.ZodObject;
   /** For OpenAPI, and so that whole floats are written with a fraction. */
   readonly response?: z.ZodType;
-  /** Raises the limit on the body. */
+  /** Raises the limit on the body. Such a route takes one request at a time. */
   readonly maxBodyBytes?: number;
   /** Returns JSON data or a Download. InputError is 400, RefusedError 403, NotFoundError 404, ServiceError 503. */
   handle(request: RouteRequest, gateway: Gateway): unknown;

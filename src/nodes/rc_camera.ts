@@ -7,6 +7,7 @@ import type { Camera } from '../pipeline/camera.ts';
 import type { CameraSettings } from '../pipeline/camera-controls.ts';
 import { MAX_EXPOSURE, MAX_GAIN, MIN_EXPOSURE } from '../pipeline/exposure.ts';
 import type { Ability } from '../sources/source.ts';
+import { correctionCount } from './calibration/self-calibration.ts';
 
 /** The rc_visard stops at its own image size; other cameras are larger. */
 const MAX_PIXEL = 8191;
@@ -123,7 +124,8 @@ export default defineNode({
     const auto = byControl ? changes.exp_control === 'Auto' : changes.exp_auto;
     return auto === undefined ? changes : { ...changes, exp_auto: auto, exp_control: auto ? 'Auto' : 'Manual' };
   },
-  start({ gateway: { camera, clock, nodes } }) {
+  start({ gateway }) {
+    const { camera, clock } = gateway;
     return {
       services: {},
       prepare: (changes, current) => ({ ...automaticValues(camera, changes, current), ...changes }),
@@ -141,7 +143,6 @@ export default defineNode({
       status() {
         const frame = camera.newest;
         if (!frame) return { fault: camera.fault };
-        const calibration = nodes.list().find(({ definition }) => definition.name === 'rc_cameracalib');
         return {
           width: frame.left.width,
           height: frame.left.height,
@@ -155,7 +156,7 @@ export default defineNode({
           brightness: camera.controls.light?.mean,
           time: camera.grabSeconds,
           last_timestamp_grabbed: toSeconds(clock.toWall(frame.time)),
-          selfcalib_counter: Number(calibration?.status().values.self_calibration_counter),
+          selfcalib_counter: gateway.use(correctionCount).value,
         };
       },
     };

@@ -1,9 +1,13 @@
+import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { startCell } from '../support/cell.ts';
 import { stereogate } from '../support/cli.ts';
+import { Namespace } from '../support/namespace.ts';
+import { lacks, networkNamespaces } from '../support/needs.ts';
 import { scratch } from '../support/scratch.ts';
+import { Wire } from '../support/wire.ts';
 
 const NODE = 'rc_stereomatching';
 const job = (name) => ({ name, node: 'rc_measure', service: 'measure_depth', args: { pose_frame: 'camera' } });
@@ -56,6 +60,16 @@ test('two gateways cannot share a state_dir', async () => {
   );
 });
 
+test.skipIf(lacks(networkNamespaces))('nor can two in different containers, until the first is killed', async () => {
+  const container = await Namespace.create();
+  onTestFinished(() => container.remove());
+  const cell = await startCell();
+  const second = () => container.startCell({}, { folder: cell.folder });
+  await expect(second()).rejects.toThrow(/ended with 2: .*another stereogate is using it/);
+  await cell.stop('SIGKILL');
+  expect((await second()).banner.problems).toEqual([]);
+});
+
 test('a save that cannot be written is not acknowledged, and changes nothing', async () => {
   const cell = await startCell();
   const state = join(cell.folder, 'state');
@@ -103,6 +117,26 @@ test('a backup over REST gives a running cell with another config the same param
   expect(JSON.parse(readFileSync(join(to.folder, 'state/before-restore/backup.json'), 'utf8')).jobs[2].name).toBe(
     'two',
   );
+});
+
+test('a backup with a large map goes out and in whole', async () => {
+  const map = randomBytes(40 << 20);
+  const from = await startCell({}, { folder: stateWith('slam.map', map) });
+  const to = await startCell();
+  await to.rest('/system/backup', 'POST', await from.rest('/system/backup'));
+  expect(readFileSync(join(to.folder, 'state/slam.map')).equals(map)).toBe(true);
+});
+
+test('backups come in one at a time, and one that would fill the memory is refused', async () => {
+  const cell = await startCell();
+  const upload = async (body) => (await fetch(`${cell.url}/api/v2/system/backup`, { method: 'POST', body })).text();
+  const stalled = await Wire.open(cell.port('rest'));
+  stalled.socket.write('POST /api/v2/system/backup HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9999999\r\n\r\n{');
+  await expect.poll(() => upload('{}')).toContain('another large upload is in progress');
+  stalled.close();
+  await expect.poll(() => upload('{}')).toContain('this is no stereogate backup');
+  expect(await upload('['.repeat(20 << 20))).toContain('it holds over 1000000 values');
+  expect(await upload('{"format": "stereogate-ba')).toContain('cut off');
 });
 
 test('a restore that a kill interrupted is finished at the next start', async () => {

@@ -37,6 +37,11 @@ export const networkNamespaces: Need = {
   present: () => succeeds('unshare', '--net', 'ip', 'link', 'set', 'lo', 'up'),
 };
 
+export const mountNamespaces: Need = {
+  name: 'the right to make mount namespaces',
+  present: () => succeeds('unshare', '--mount', '--propagation=private', 'true'),
+};
+
 /** For `describe.skipIf(lacks(...))`. A missing need is a named skip, or a failure where .ci/run demands all. */
 export function lacks(...needs: Need[]): boolean {
   const missing = needs.filter((need) => !need.present()).map((need) => need.name);

@@ -3,7 +3,7 @@ import { XMLParser } from 'fast-xml-parser';
 import { Unzip, UnzipInflate } from 'fflate';
 import { messageOf } from '../../../src/errors.ts';
 
-export const MAX_FILE_BYTES = 8 << 20;
+const MAX_FILE_BYTES = 8 << 20;
 export const MAX_XML_BYTES = 16 << 20;
 /** Deflate expands about a thousandfold at most, so a slice of this size overshoots the limit by 4 MB at most. */
 const ZIP_SLICE_BYTES = 4096;

@@ -6,10 +6,8 @@ import { runningCell } from '../../../src/gateway/in-force.ts';
 import { servicesOf } from '../../../src/gateway/nodes/declarations.ts';
 import type { HostedNode } from '../../../src/gateway/nodes/hosted-node.ts';
 import { Download, type Route } from '../../../src/gateway/route.ts';
-import { backupSchema, createBackup, MAX_BACKUP_BYTES, parseBackup } from '../../../src/gateway/state/backup.ts';
-import { restoreBackup } from '../../../src/gateway/state/restore.ts';
-
-const RESTORE_SECONDS = 120;
+import { backupSchema, MAX_BACKUP_BYTES } from '../../../src/gateway/state/backup.ts';
+import { backUp, restoreBackup } from '../../../src/gateway/state/running-backup.ts';
 
 function declarationOf(node: HostedNode): object {
   const { name, aliases = [], description, global = false, parameters, status } = node.definition;
@@ -34,7 +32,7 @@ export const CELL_ROUTES: Route[] = [
     method: 'GET',
     path: '/system/backup',
     summary: 'A backup of the cell: config, parameters, jobs and stored state, without secrets',
-    handle: (_, gateway) => gateway.store.inOrder(() => createBackup(runningCell(gateway))),
+    handle: async (_, gateway) => new Download('application/json; charset=utf-8', await backUp(gateway)),
   },
   {
     method: 'POST',
@@ -42,11 +40,8 @@ export const CELL_ROUTES: Route[] = [
     summary: 'Restores parameters, jobs and stored state from a backup, all or nothing. Source and interfaces stay',
     body: backupSchema,
     maxBodyBytes: MAX_BACKUP_BYTES,
-    async handle({ body, client }, gateway) {
-      const [backup, origin] = [parseBackup(body), `rest ${client}`];
-      // In the sensor's queue, so that no job sees half of each state.
-      const turn = { timeout: RESTORE_SECONDS, exclusive: true, isJob: false };
-      const warnings = await gateway.nodes.run({ origin }, turn, () => restoreBackup(gateway, backup, origin));
+    async handle({ bytes, client }, gateway) {
+      const warnings = await restoreBackup(gateway, bytes, `rest ${client}`);
       return { return_code: { value: 0, message: 'restored' }, warnings };
     },
   },

@@ -22,7 +22,7 @@ export interface ViewsResult extends HandEyeResult {
 }
 
 /** A sound stereo calibration measures a board to about a third of this; a printer's "fit to page" is off by more. */
-export const SIZE_TOLERANCE = 0.01;
+const SIZE_TOLERANCE = 0.01;
 /** Pixels RMS. Above this the board does not fit the camera's own calibration. */
 const MAX_BOARD_ERROR = 1;
 

@@ -6,7 +6,7 @@ import type { Transform } from '../../geometry/transform.ts';
 import type { Sample } from './solve.ts';
 
 const METRE_QUATERNION_FORMAT: PoseFormat = { ...QUATERNION_FORMAT, lengthUnit: 'm' };
-export const MAX_ROWS = 5000;
+const MAX_ROWS = 5000;
 const MAX_LINE_LENGTH = 4096;
 const TARGET_COLUMNS = 7;
 /** A spreadsheet's error, such as #DIV/0! in the first column, is no comment. */

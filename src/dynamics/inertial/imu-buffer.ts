@@ -14,7 +14,7 @@ export interface ImuStep {
 }
 
 /** Seconds. Across a longer gap, a steady motion is a better guess than the samples at its ends. */
-export const MAX_GAP = 0.1;
+const MAX_GAP = 0.1;
 /** Seconds of samples kept for camera measurements that come late. */
 const HISTORY = 5;
 /** rad/s and m/s². Beyond the range of any IMU, so the sample is corrupt. */

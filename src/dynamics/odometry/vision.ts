@@ -43,7 +43,7 @@ interface Kernel {
 /** (Grey levels per pixel)² at half size. Sensor noise of 3 grey levels stays well below it. */
 const MIN_CORNER_SCORE = 1.5;
 /** Pixels from the image's edge within which no template fits. */
-export const MARGIN = 12;
+const MARGIN = 12;
 const MIN_FLOW_CORRELATION = 0.7;
 const MIN_ALIGNED_CORRELATION = 0.85;
 /** Pixels that alignment may move a template; more means that it slid to another feature. */

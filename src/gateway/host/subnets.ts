@@ -18,7 +18,7 @@ export const localSubnets = (): Subnet[] =>
 export const broadcastAddress = ({ address, netmask }: Subnet): string =>
   numberToAddress(addressToNumber(address) | ~addressToNumber(netmask));
 
-export const contains = ({ address, netmask }: Subnet, other: string): boolean =>
+const contains = ({ address, netmask }: Subnet, other: string): boolean =>
   ((addressToNumber(address) ^ addressToNumber(other)) & addressToNumber(netmask)) === 0;
 
 /** Node does not tell which interface a broadcast came in on, so the sender's address has to. */

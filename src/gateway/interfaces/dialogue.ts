@@ -8,7 +8,7 @@ import type { Adapter, Link } from './adapter.ts';
 import { listenTcp, type TcpListener } from './tcp.ts';
 
 /** How long a client may fall silent in the middle of a request. Between requests it may do so for ever. */
-export const PATIENCE_MS = 30_000;
+const PATIENCE_MS = 30_000;
 /** Closing while input is unread resets the connection, which could cost the client the last reply. */
 const LINGER_MS = 1000;
 

@@ -4,10 +4,12 @@ import { z } from 'zod';
 import { isRecord } from '../../config/fields.ts';
 import { parse } from '../../config/validate.ts';
 import { InputError } from '../../errors.ts';
-import type { Cell } from '../catalogue.ts';
+import type { CellConfig } from '../config.ts';
 import { isStateFile } from './store.ts';
 
 export const MAX_BACKUP_BYTES = 384 << 20;
+/** A backup's bulk is a few long strings. */
+const MAX_VALUES = 1_000_000;
 const FORMAT = 'stereogate-backup';
 const VERSION = 1;
 /** Larger files that a config names are recordings, not settings. */
@@ -32,7 +34,21 @@ export const backupSchema = z.object({
 
 export type Backup = z.output<typeof backupSchema>;
 
-export function parseBackup(input: unknown): Backup {
+function parseJson(text: string): unknown {
+  // Many small values take far more memory than their text does.
+  const separators = /[,[{]/g;
+  for (let count = 0; separators.test(text); count++) {
+    if (count > MAX_VALUES) throw new InputError(`this is no stereogate backup: it holds over ${MAX_VALUES} values`);
+  }
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new InputError('this is no backup, or it is cut off');
+  }
+}
+
+export function parseBackup(text: string): Backup {
+  const input = parseJson(text);
   if (!isRecord(input) || input.format !== FORMAT) throw new InputError('this is no stereogate backup');
   if (Number(input.version) > VERSION) {
     throw new InputError(
@@ -53,7 +69,7 @@ async function readAll(folder: string, names: string[]): Promise<Record<string, 
 }
 
 /** The config, and the calibrations and plug-ins that lie beside it. Never a token or password file. */
-async function configFiles({ config }: Cell): Promise<Record<string, string>> {
+async function configFiles(config: CellConfig): Promise<Record<string, string>> {
   if (config.file === undefined) return {};
   const named = stringsIn([basename(config.file), config.source.settings, config.plugins]).filter(staysInside);
   const sizes = await Promise.all(named.map((name) => stat(join(config.folder, name)).catch(() => undefined)));
@@ -63,9 +79,9 @@ async function configFiles({ config }: Cell): Promise<Record<string, string>> {
   );
 }
 
-/** `cell` holds the parameters and jobs in force. `folders` are those below state_dir that go in too. */
-export async function createBackup(cell: Cell, folders: string[] = []): Promise<Backup> {
-  const { name, file, stateDir, stateDirAsGiven, nodes, jobs } = cell.config;
+/** `config` holds the parameters and jobs in force. `folders` are those below state_dir that go in too. */
+export async function createBackup(config: CellConfig, folders: string[] = []): Promise<Backup> {
+  const { name, file, stateDir, stateDirAsGiven, nodes, jobs } = config;
   async function filesIn(folder: string, recursive: boolean): Promise<string[]> {
     const entries = await readdir(join(stateDir, folder), { withFileTypes: true, recursive }).catch(() => []);
     return entries
@@ -80,7 +96,7 @@ export async function createBackup(cell: Cell, folders: string[] = []): Promise<
     created: new Date().toISOString(),
     config_file: file && basename(file),
     state_dir: stateDirAsGiven,
-    files: await configFiles(cell),
+    files: await configFiles(config),
     state: await readAll(stateDir, [...(await filesIn('.', false)).filter(isStateFile), ...nested.flat()]),
     nodes,
     jobs,

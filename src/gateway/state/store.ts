@@ -85,7 +85,7 @@ export class StateStore {
   }
 
   /** Puts `files` in the place of all state files, all or nothing, once `undo` is safely written. */
-  replaceAll(files: Record<string, Uint8Array>, undo: { name: string; content: string }): Promise<void> {
+  replaceAll(files: Record<string, Uint8Array>, undo: { name: string; content: Uint8Array }): Promise<void> {
     return this.inOrder(async () => {
       const values = [...this.opened].map(([name, { format }]) => {
         try {

@@ -33,6 +33,9 @@ const FIRST_DELAY = toNanoseconds(2);
 const CONFIRM_DELAY = toNanoseconds(0.4);
 const PROBLEM = 'self-calibration';
 
+/** For `gateway.use`: how often the right view has been corrected, which rc_camera reports too. */
+export const correctionCount = (): { value: number } => ({ value: 0 });
+
 /** Watches pairs that are taken anyway, and keeps the right view's rows in line with the left's. */
 export class SelfCalibration {
   /** Of the last pair that could be measured, in pixels. */
@@ -85,7 +88,9 @@ export class SelfCalibration {
     this.state = state;
     this.recent = [];
     this.rowError = undefined;
-    this.context.gateway.camera.optics.correctRight(state.counter > 0 ? toRotation(state) : undefined);
+    const { gateway } = this.context;
+    gateway.use(correctionCount).value = state.counter;
+    gateway.camera.optics.correctRight(state.counter > 0 ? toRotation(state) : undefined);
   }
 
   private warn(message: string | undefined): void {

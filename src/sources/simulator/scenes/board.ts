@@ -20,7 +20,7 @@ export function boardPattern(layout: BoardLayout, square: number): BoardPattern 
 }
 
 /** By inner corners. */
-export function chessboard(columns = 9, rows = 6, square = 0.03): BoardPattern {
+function chessboard(columns = 9, rows = 6, square = 0.03): BoardPattern {
   return boardPattern({ kind: 'chessboard', columns, rows }, square);
 }
 

@@ -23,7 +23,7 @@ const QR_CODES = {
 };
 
 /** The side of every tag's black square, in metres. */
-export const TAG_SIZE = 0.1;
+const TAG_SIZE = 0.1;
 
 function toBitmap(pattern: string): Bitmap {
   const rows = pattern.split(' ');

@@ -4,7 +4,7 @@ import { at, lookAt } from '../poses.ts';
 import type { CameraPath } from '../scene.ts';
 
 /** Metres. The loop is a circle about the room's middle. */
-export const LOOP_LENGTH = 50;
+const LOOP_LENGTH = 50;
 export const LOOP_RADIUS = LOOP_LENGTH / (2 * Math.PI);
 const EYE_HEIGHT = 1.3;
 /** Metres per second. */

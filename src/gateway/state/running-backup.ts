@@ -1,19 +1,32 @@
+// Backup and restore of a cell while it runs.
 import { isDeepStrictEqual } from 'node:util';
 import { describeFault } from '../../config/validate.ts';
+import type { Remote } from '../../workers/workers.ts';
 import type { Gateway } from '../gateway.ts';
 import { runningCell } from '../in-force.ts';
 import { checkJob, checkNodeParameters, isJobId } from '../jobs/check.ts';
 import { defaultsOf } from '../nodes/declarations.ts';
 import { parameterInFile } from '../nodes/parameters.ts';
-import { type Backup, createBackup } from './backup.ts';
+import type * as Tasks from './backup-tasks.ts';
+import type { UnpackedBackup } from './backup-tasks.ts';
 import { encodeOverrides } from './overrides.ts';
 import { isStateFile } from './store.ts';
 
 /** What the cell held before the last restore, below state_dir. */
 const UNDO_FILE = 'before-restore/backup.json';
 
+const RESTORE_SECONDS = 120;
+
+const tasksOf = ({ workers }: Gateway): Remote<typeof Tasks> =>
+  workers.lane('backup').module('src/gateway/state/backup-tasks.ts');
+
+/** The file that `restoreBackup` takes. No save falls into its making. */
+export function backUp(gateway: Gateway): Promise<Uint8Array> {
+  return gateway.store.inOrder(() => tasksOf(gateway).packBackup(runningCell(gateway).config));
+}
+
 /** The backup's parameters, as saved values on top of this cell's config file. */
-function parametersOf({ nodes, catalogue, config }: Gateway, backup: Backup, warnings: string[]): Buffer {
+function parametersOf({ nodes, catalogue, config }: Gateway, backup: UnpackedBackup, warnings: string[]): Buffer {
   const { values, faults } = checkNodeParameters(catalogue.nodes, backup.nodes);
   warnings.push(...faults.map((fault) => `parameters skipped: ${describeFault(fault)}`));
   const differing = nodes.list().flatMap(({ definition, parameters: { configured } }) =>
@@ -24,7 +37,7 @@ function parametersOf({ nodes, catalogue, config }: Gateway, backup: Backup, war
   return encodeOverrides(Object.fromEntries(differing), (key) => parameterInFile(config, key));
 }
 
-function jobsOf({ catalogue, config }: Gateway, backup: Backup, warnings: string[]): Buffer {
+function jobsOf({ catalogue, config }: Gateway, backup: UnpackedBackup, warnings: string[]): Buffer {
   const differing = Object.keys({ ...config.jobs, ...backup.jobs })
     .filter(isJobId)
     .flatMap((id) => {
@@ -35,26 +48,27 @@ function jobsOf({ catalogue, config }: Gateway, backup: Backup, warnings: string
   return encodeOverrides(Object.fromEntries(differing), (id) => config.jobs[id]);
 }
 
-/**
- * Gives a running cell the state, parameters and jobs of a backup, all or nothing. Returns what was skipped. Source,
- * interfaces and plug-ins stay: a request must not be able to name a file, open a port or load code.
- */
-export async function restoreBackup(gateway: Gateway, backup: Backup, origin: string): Promise<string[]> {
+async function putInForce(gateway: Gateway, backup: UnpackedBackup, origin: string): Promise<string[]> {
   const warnings: string[] = [];
-  const files: Record<string, Uint8Array> = {};
-  for (const [name, content] of Object.entries(backup.state)) {
-    if (isStateFile(name)) files[name] = Buffer.from(content, 'base64');
-  }
+  const files = Object.fromEntries(Object.entries(backup.state).filter(([name]) => isStateFile(name)));
   if (Object.keys(files).length < Object.keys(backup.state).length)
     warnings.push('certificates skipped: only "stereogate restore" brings them back');
   files['parameters.json'] = parametersOf(gateway, backup, warnings);
   files['jobs.json'] = jobsOf(gateway, backup, warnings);
-  await gateway.store.replaceAll(files, {
-    name: UNDO_FILE,
-    content: JSON.stringify(await createBackup(runningCell(gateway))),
-  });
+  await gateway.store.replaceAll(files, { name: UNDO_FILE, content: await backUp(gateway) });
   for (const node of gateway.nodes.list()) node.parameters.reload(origin);
   await gateway.jobs.load();
   gateway.logs.logger('gateway').info(`${origin} restored the backup of "${backup.name}" from ${backup.created}`);
   return warnings;
+}
+
+/**
+ * Gives a running cell the state, parameters and jobs of a backup, all or nothing. Returns what was skipped. Source,
+ * interfaces and plug-ins stay: a request must not be able to name a file, open a port or load code.
+ */
+export async function restoreBackup(gateway: Gateway, file: Uint8Array, origin: string): Promise<string[]> {
+  const backup = await tasksOf(gateway).unpackBackup(file);
+  // In the sensor's queue, so that no job sees half of each state.
+  const turn = { timeout: RESTORE_SECONDS, exclusive: true, isJob: false };
+  return gateway.nodes.run({ origin }, turn, () => putInForce(gateway, backup, origin));
 }

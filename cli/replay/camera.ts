@@ -1,0 +1,33 @@
+import { Code, ServiceError } from '../../src/errors.ts';
+import type { Entry } from '../../src/nodes/flights/entry.ts';
+import { Camera } from '../../src/pipeline/camera.ts';
+import type { Acquisition, Frame } from '../../src/pipeline/frame.ts';
+import type { RawPair } from '../../src/sources/source.ts';
+
+/**
+ * Answers every wish for an image with the next of the pairs that a job used. A running camera would not do: it also
+ * takes pairs that nobody asked for, and which of them reach a job is a matter of timing.
+ */
+export class ReplayCamera extends Camera {
+  private unused: Frame[] = [];
+
+  async load(entry: Entry, pairs: readonly RawPair[]): Promise<void> {
+    const { optics, controls } = this;
+    optics.useCalibration(undefined);
+    optics.correctRight(entry.right_correction);
+    const frames: Frame[] = [];
+    for (const [sequence, raw] of pairs.entries()) {
+      const views = await optics.develop(raw, controls.settings.gamma);
+      const camera = optics.rectification?.camera;
+      frames.push({ ...views, sequence, time: raw.exposureStart, camera, raw, lit: raw.lit ?? false });
+    }
+    this.unused = entry.pairs.flatMap((index) => frames[index] ?? []);
+  }
+
+  override async next(_: Acquisition, accept: (frame: Frame) => boolean = () => true): Promise<Frame> {
+    const index = this.unused.findIndex(accept);
+    if (index < 0)
+      throw new ServiceError(Code.noImage, 'with these parameters the job needs images that it did not take');
+    return this.unused.splice(index, 1)[0];
+  }
+}
