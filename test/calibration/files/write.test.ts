@@ -42,7 +42,9 @@ test('fuzz: whatever we write reads back as the same cameras, in squares too', (
       };
       const files = formatCalibration(original, format).map(({ content }) => parseDocument('file', content));
       const { calibration } = interpret(files, undefined, expect.unreachable);
-      expect(calibration.rightFromLeft.translation).toEqual(near(translation));
+      // In baselines: a rig within a microradian of being rectified counts as rectified.
+      const inBaselines = (vector) => vector.map((each) => each / baseline);
+      expect(inBaselines(calibration.rightFromLeft.translation)).toEqual(near(inBaselines(translation), 5));
       expect(pixels(calibration)[0]).toBeCloseTo(pixels(original)[0], 6);
       expect(pixels(calibration)[3] / pixels(original)[3]).toBeCloseTo(1, 4);
     }),
