@@ -26,6 +26,20 @@ test('every link between the pages leads somewhere', () => {
   expect(broken).toEqual([]);
 });
 
+test('every row of a table has as many cells as its head', () => {
+  const cells = (row) => row.split(/(?<!\\)\|/).length;
+  const ragged = ['README.md', 'CONTRIBUTING.md', ...manual].flatMap((page) =>
+    (prose(page).match(/(^\|.*\n)+/gm) ?? []).flatMap((table) =>
+      table
+        .trim()
+        .split('\n')
+        .filter((row, _, [head]) => cells(row) !== cells(head))
+        .map((row) => `${page}: ${row}`),
+    ),
+  );
+  expect(ragged).toEqual([]);
+});
+
 test('the README lists every page', () => {
   expect(manual.filter((page) => !prose('README.md').includes(`(${page})`))).toEqual([]);
 });

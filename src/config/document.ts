@@ -26,8 +26,22 @@ const ADVICE: Partial<Record<YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'this line is indented with a tab; YAML needs spaces',
   DUPLICATE_KEY: 'this key is given twice',
   MULTIPLE_DOCS: 'the file holds a second document after "---"; keep one',
+  MULTILINE_IMPLICIT_KEY: 'this line is no "key: value"; look for a missing colon, or a missing space after it',
   BAD_DQ_ESCAPE: 'a backslash in double quotes starts an escape; use single quotes or forward slashes',
 };
+
+const spaces = (text: string): string => text.replaceAll('\u00a0', ' ');
+
+/**
+ * Text pasted from a web page or a mail has no-break spaces around its keys, and perhaps its Markdown fence. JSON from
+ * an editor may have `//` comment lines. Every character keeps its line and column.
+ */
+function tidyPasted(text: string): string {
+  return text
+    .replace(/^[ \u00a0-]+/gm, spaces)
+    .replace(/(?:^ *(?:- +)?|[{,][ \u00a0]*)"?\w+"?:[ \u00a0]+/gm, spaces)
+    .replace(/^( *)(?:```|\/\/ )/gm, '$1#  ');
+}
 
 export function parseConfigText(text: string, file: string): ConfigDocument {
   const lineCounter = new LineCounter();
@@ -35,9 +49,12 @@ export function parseConfigText(text: string, file: string): ConfigDocument {
     const { line, col } = lineCounter.linePos(offset);
     return { file, line: Math.max(line, 1), column: Math.max(col, 1), message };
   };
-  // Text pasted from a web page or a mail is often indented with no-break spaces.
-  const plain = text.replace(/^[ \u00a0]+/gm, (indent) => ' '.repeat(indent.length));
-  const document = parseDocument(plain, { lineCounter, prettyErrors: false, merge: true, logLevel: 'error' });
+  const document = parseDocument(tidyPasted(text), {
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+    logLevel: 'error',
+  });
   if (document.errors.length > 0) {
     throw new ConfigError(
       document.errors.slice(0, 20).map(({ pos, code, message }) => place(pos[0], ADVICE[code] ?? message)),

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { InputError } from '../errors.ts';
+import { parseDecimal } from '../files/numbers.ts';
 import { childField, type Field, fieldAt, fieldOf, isRecord, type NumberField, own } from './fields.ts';
 import { unknownName } from './nearest.ts';
 
@@ -115,6 +116,7 @@ function isUnset(field: Field | undefined, value: unknown): boolean {
 function explain(root: Field, issue: z.core.$ZodIssue): Fault {
   const path = issue.path as Path;
   const field = fieldAt(root, path);
+  if (issue.code === 'too_small' && issue.input === '') return { path, message: 'must not be empty' };
   const aboutRange =
     (issue.code === 'too_small' || issue.code === 'too_big') &&
     issue.inclusive &&
@@ -128,7 +130,14 @@ function explain(root: Field, issue: z.core.$ZodIssue): Fault {
     return { path, message: issue.message };
   }
   if (issue.input === undefined) return { path, message: `is missing; it must be ${expectation(field)}` };
-  return { path, message: `must be ${expectation(field)}, not ${show(issue.input)}` };
+  return { path, message: `must be ${expectation(field)}, not ${show(issue.input)}${hint(field, issue.input)}` };
+}
+
+/** For a value that looks right and is text by mistake. */
+function hint({ kind }: Field, value: unknown): string {
+  if (typeof value !== 'string' || (kind !== 'float' && kind !== 'integer')) return '';
+  if (parseDecimal(value) !== undefined) return '; write it without quotes';
+  return parseDecimal(value.replace(',', '.')) === undefined ? '' : '; write a decimal point';
 }
 
 function show(value: unknown): string {

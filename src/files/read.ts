@@ -45,9 +45,24 @@ function decode(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    // Streaming avoids a shortcut in some Node versions that reads 0x80-0x9f as Latin-1 control codes.
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+    return decodeAnsiOrMixed(Buffer.from(bytes));
   }
+}
+
+/** Streaming avoids a shortcut in some Node versions that reads 0x80-0x9f as Latin-1 control codes. */
+const decodeAnsi = (bytes: Uint8Array): string => new TextDecoder('windows-1252').decode(bytes, { stream: true });
+
+/** A UTF-8 file into which some ANSI was pasted keeps its own accents. It is one if most of them are UTF-8. */
+function decodeAnsiOrMixed(bytes: Buffer): string {
+  const text = bytes.toString('latin1');
+  const accents = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+  let lead = 0;
+  for (const [accent] of text.matchAll(accents)) lead += accent.length > 1 ? 1 : -1;
+  if (lead < 0) return decodeAnsi(bytes);
+  return text.replace(accents, (accent) => {
+    const own = Buffer.from(accent, 'latin1');
+    return own.length > 1 ? own.toString() : decodeAnsi(own);
+  });
 }
 
 function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {

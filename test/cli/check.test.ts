@@ -45,6 +45,10 @@ interfaces:
 test.each([
   ['interfaces:\n\trest: {}\n', /:2:1: .*tab/],
   ['name: a\nname: b\n', /:2:1: this key is given twice/],
+  ['name:a\nversion: 1\n', /:1:1: .*missing space/],
+  ['name: ""\n', /:1:7: name: must not be empty/],
+  ['interfaces: { rest: { port: "80" } }\n', /not "80"; write it without quotes/],
+  ['nodes:\n  rc_stereomatching:\n    maxdepth: 2,5\n', /not "2,5"; write a decimal point/],
   ['', /:1:1: this is no config/],
   ['version: 2\n', /:1:10: .*newer stereogate/],
   ['jobs: &loop { 1: *loop }\n', /:1:1: .*circular/],
@@ -54,14 +58,19 @@ test.each([
   expect(await stereogate('check', saved(text))).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
 });
 
-test('the starter config reads the same when Notepad saved it, and as JSON', async () => {
+test('the starter config reads the same when Notepad saved it, when pasted from a web page, and as JSON', async () => {
   const folder = scratch();
   const [yaml, json] = [join(folder, 'a.yaml'), join(folder, 'a.json')];
   await Promise.all([stereogate('init', yaml), stereogate('init', json)]);
   const clean = await understood(yaml);
   expect(clean.interfaces.rest.port).toBe(8080);
   const notepad = `\uFEFF${readFileSync(yaml, 'utf8').replaceAll('\n', '\r\n')}`;
-  for (const file of [json, saved(notepad), saved(Buffer.from(notepad, 'utf16le'))])
+  const pasted = `\`\`\`yaml\n${readFileSync(yaml, 'utf8').replace(/(?<=^ *|[:{,]) /gm, '\u00a0')}\`\`\`\n`;
+  const commented = `// the first cell\n${readFileSync(json, 'utf8')}`;
+  for (const file of [
+    json,
+    ...[notepad, Buffer.from(notepad, 'utf16le'), pasted, commented].map((each) => saved(each)),
+  ])
     expect(await understood(file)).toEqual(clean);
   expect((await stereogate('init', yaml)).status).toBe(2);
 });

@@ -11,8 +11,13 @@ test.each([
   ['UTF-16 BE', Buffer.from(`\uFEFF${TEXT}`, 'utf16le').swap16()],
   ['UTF-32', Buffer.from(Uint32Array.from(`\uFEFF${TEXT}`, (letter) => letter.codePointAt(0)).buffer)],
   ['Windows-1252', Buffer.from(TEXT.replace('€', '\x80'), 'latin1')],
+  ['UTF-8 with one ANSI letter', Buffer.concat([Buffer.from('name: Zelle S\xfcd', 'latin1'), Buffer.from(' €\n')])],
 ])('%s reads like a clean file', (_, bytes) => {
   expect(decodeText(bytes)).toBe('name: Zelle Süd €\n');
+});
+
+test('ANSI letters that happen to spell a UTF-8 one stay what they are', () => {
+  expect(decodeText(Buffer.from('Größe: »Maß«', 'latin1'))).toBe('Größe: »Maß«');
 });
 
 test.each(['300abc', '1,5', 'NaN', 'Infinity', '', '0x10', '1e999', '1 2'])('"%s" is no number', (text) => {
