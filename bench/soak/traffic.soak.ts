@@ -44,13 +44,18 @@ function measuringJobs(): Record<number, object> {
 /** The default cell, with every further interface that does not broadcast. */
 function soakConfig(plc: ModbusDevice, module: ModbusDevice): object {
   const { jobs, interfaces } = defaultCellConfig();
+  // At half of this small source's size, the items would be too few pixels wide to be found every time.
+  const pick = {
+    ...jobs[2],
+    parameters: { rc_stereomatching: { acquisition_mode: 'SingleFrameOut1', quality: 'Full' } },
+  };
   const rtu = { device: 'gateway', parity: 'none' };
   const client = { host: '127.0.0.1', port: plc.port, timeout: 10 };
   return {
     source: { type: 'simulator', width: WIDTH },
     // Unlit, the plain mat can give stray far pixels, and with them a mean beyond the 2.1 m that GRI carries.
     nodes: { rc_stereomatching: { maxdepth: 2 } },
-    jobs: { ...measuringJobs(), [PICK_JOB]: jobs[2], [TAG_JOB]: jobs[3] },
+    jobs: { ...measuringJobs(), [PICK_JOB]: pick, [TAG_JOB]: jobs[3] },
     interfaces: { ...interfaces, modbus: { port: 0, rtu, client }, gpio: wiring(module, WIRED_JOB), gige: { port: 0 } },
   };
 }
