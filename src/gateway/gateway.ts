@@ -14,7 +14,7 @@ import { Jobs } from './jobs/jobs.ts';
 import { Registry } from './nodes/registry.ts';
 import { claimStateFolder } from './state/lock.ts';
 import { StateStore } from './state/store.ts';
-import { Logs } from './watch/logs.ts';
+import { Logs, writeToStandardError } from './watch/logs.ts';
 import { Problems } from './watch/problems.ts';
 import { WireLog } from './watch/wire-log.ts';
 
@@ -51,7 +51,7 @@ export class Gateway implements Cell {
     this.config = config;
     this.catalogue = catalogue;
     this.clock = options.clock ?? createClock();
-    this.logs = new Logs(config.log, options.writeLog ?? console.error);
+    this.logs = new Logs(config.log, options.writeLog ?? writeToStandardError);
     const log = this.logs.logger('gateway');
     const onError = (error: unknown): void => log.error(messageOf(error), { stack: (error as Error).stack });
     this.problems = new Problems(log);

@@ -119,6 +119,33 @@ test('a backup over REST gives a running cell with another config the same param
   );
 });
 
+test('a backup neither carries off, replaces nor removes what else lies in state_dir', async () => {
+  const folder = scratch();
+  const others = { 'token.txt': 'secret', 'package.json': '{"version": "1.0.0"}', 'plugin.mjs': 'export default [];' };
+  for (const [name, text] of Object.entries(others)) writeFileSync(join(folder, name), text);
+  const cell = await startCell({ state_dir: '.' }, { folder });
+  await save(cell, 'seg=20');
+  const backup = await cell.rest('/system/backup');
+  expect(Object.keys(backup.state)).toEqual(['parameters.json']);
+
+  const document = btoa('{"version": 1, "data": []}');
+  const state = { 'plugin.mjs': btoa('evil()'), 'cell.json': document, 'of-a-plug-in.json': document };
+  expect((await cell.rest('/system/backup', 'POST', { ...backup, state })).warnings).toEqual([
+    "plugin.mjs skipped: it is no part of a cell's state",
+    "cell.json skipped: it is no part of a cell's state",
+  ]);
+  for (const [name, text] of Object.entries(others)) expect(readFileSync(join(folder, name), 'utf8')).toBe(text);
+  expect(JSON.parse(readFileSync(cell.file, 'utf8')).state_dir).toBe('.');
+  expect(Object.keys((await cell.rest('/system/backup')).state)).toContain('of-a-plug-in.json');
+});
+
+test('a saved value that its parameter does not take is reported, and the file stands in', async () => {
+  const saved = { version: 1, data: { [`${NODE}.seg`]: { value: -5 } } };
+  const cell = await startCell({}, { folder: stateWith('parameters.json', JSON.stringify(saved)) });
+  expect(await values(cell, 'seg')).toEqual([200]);
+  expect(cell.log).toContain('the saved value -5 is not one that seg takes, so 200 is used');
+});
+
 test('a backup with a large map goes out and in whole', async () => {
   const map = randomBytes(40 << 20);
   const from = await startCell({}, { folder: stateWith('slam.map', map) });

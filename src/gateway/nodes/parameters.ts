@@ -37,6 +37,12 @@ export class Parameters {
   ) {
     this.values = this.stored();
     this.inForce = this.values;
+    const asSaved = saved.values();
+    for (const [name, value] of Object.entries(this.values)) {
+      const given = asSaved[this.key(name)] ?? value;
+      if (given !== value)
+        hooks.log.warn(`the saved value ${JSON.stringify(given)} is not one that ${name} takes, so ${value} is used`);
+    }
   }
 
   /** The defaults and the config file: what `reset` returns to. */

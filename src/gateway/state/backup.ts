@@ -5,11 +5,12 @@ import { isRecord } from '../../config/fields.ts';
 import { parse } from '../../config/validate.ts';
 import { InputError } from '../../errors.ts';
 import type { CellConfig } from '../config.ts';
-import { isStateFile } from './store.ts';
+import { listStateFiles } from './files.ts';
 
 export const MAX_BACKUP_BYTES = 384 << 20;
 /** A backup's bulk is a few long strings. */
 const MAX_VALUES = 1_000_000;
+const MAX_FILES = 2000;
 const FORMAT = 'stereogate-backup';
 const VERSION = 1;
 /** Larger files that a config names are recordings, not settings. */
@@ -17,7 +18,9 @@ const MAX_NAMED_FILE_BYTES = 4 << 20;
 
 const staysInside = (path: string): boolean =>
   !isAbsolute(path) && !normalize(path).split('/').includes('..') && !path.includes('\0');
-const files = z.record(z.string().refine(staysInside, 'must be a relative path'), z.base64());
+const files = z
+  .record(z.string().refine(staysInside, 'must be a relative path'), z.base64())
+  .refine((all) => Object.keys(all).length <= MAX_FILES, `must be at most ${MAX_FILES} files`);
 
 export const backupSchema = z.object({
   format: z.literal(FORMAT),
@@ -82,13 +85,13 @@ async function configFiles(config: CellConfig): Promise<Record<string, string>> 
 /** `config` holds the parameters and jobs in force. `folders` are those below state_dir that go in too. */
 export async function createBackup(config: CellConfig, folders: string[] = []): Promise<Backup> {
   const { name, file, stateDir, stateDirAsGiven, nodes, jobs } = config;
-  async function filesIn(folder: string, recursive: boolean): Promise<string[]> {
-    const entries = await readdir(join(stateDir, folder), { withFileTypes: true, recursive }).catch(() => []);
+  async function filesIn(folder: string): Promise<string[]> {
+    const entries = await readdir(join(stateDir, folder), { withFileTypes: true, recursive: true }).catch(() => []);
     return entries
       .filter((entry) => entry.isFile())
       .map((entry) => relative(stateDir, join(entry.parentPath, entry.name)));
   }
-  const nested = await Promise.all(folders.map((folder) => filesIn(folder, true)));
+  const nested = await Promise.all(folders.map(filesIn));
   return {
     format: FORMAT,
     version: VERSION,
@@ -97,7 +100,7 @@ export async function createBackup(config: CellConfig, folders: string[] = []): 
     config_file: file && basename(file),
     state_dir: stateDirAsGiven,
     files: await configFiles(config),
-    state: await readAll(stateDir, [...(await filesIn('.', false)).filter(isStateFile), ...nested.flat()]),
+    state: await readAll(stateDir, [...(await listStateFiles(stateDir)), ...nested.flat()]),
     nodes,
     jobs,
   };

@@ -16,6 +16,16 @@ export interface DocumentFormat<Data> {
 
 export class NewerVersionError extends InputError {}
 
+/** Whether the bytes are a document of any format and version. */
+export function isDocument(bytes: Uint8Array): boolean {
+  try {
+    const file: unknown = JSON.parse(decodeText(bytes));
+    return isRecord(file) && Number.isInteger(file.version) && 'data' in file;
+  } catch {
+    return false;
+  }
+}
+
 /** Throws a NewerVersionError, or any other error if the bytes are damaged. */
 export function decodeDocument<Data>(format: DocumentFormat<Data>, bytes: Uint8Array, path: string): Data {
   const file: unknown = JSON.parse(decodeText(bytes));

@@ -10,7 +10,6 @@ import { parameterInFile } from '../nodes/parameters.ts';
 import type * as Tasks from './backup-tasks.ts';
 import type { UnpackedBackup } from './backup-tasks.ts';
 import { encodeOverrides } from './overrides.ts';
-import { isStateFile } from './store.ts';
 
 /** What the cell held before the last restore, below state_dir. */
 const UNDO_FILE = 'before-restore/backup.json';
@@ -48,11 +47,25 @@ function jobsOf({ catalogue, config }: Gateway, backup: UnpackedBackup, warnings
   return encodeOverrides(Object.fromEntries(differing), (id) => config.jobs[id]);
 }
 
+async function stateOf(
+  { store }: Gateway,
+  backup: UnpackedBackup,
+  warnings: string[],
+): Promise<Record<string, Uint8Array>> {
+  const files: Record<string, Uint8Array> = {};
+  const skipped = new Set<string>();
+  for (const [name, content] of Object.entries(backup.state)) {
+    if (await store.accepts(name, content)) files[name] = content;
+    else if (name.startsWith('opcua/')) skipped.add('certificates skipped: only "stereogate restore" brings them back');
+    else skipped.add(`${name} skipped: it is no part of a cell's state`);
+  }
+  warnings.push(...skipped);
+  return files;
+}
+
 async function putInForce(gateway: Gateway, backup: UnpackedBackup, origin: string): Promise<string[]> {
   const warnings: string[] = [];
-  const files = Object.fromEntries(Object.entries(backup.state).filter(([name]) => isStateFile(name)));
-  if (Object.keys(files).length < Object.keys(backup.state).length)
-    warnings.push('certificates skipped: only "stereogate restore" brings them back');
+  const files = await stateOf(gateway, backup, warnings);
   files['parameters.json'] = parametersOf(gateway, backup, warnings);
   files['jobs.json'] = jobsOf(gateway, backup, warnings);
   await gateway.store.replaceAll(files, { name: UNDO_FILE, content: await backUp(gateway) });

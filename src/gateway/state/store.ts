@@ -6,6 +6,7 @@ import { Signal } from '../../events.ts';
 import { syncFolder, TEMPORARY_SUFFIX, writeAtomically } from '../../files/write.ts';
 import type { Problems } from '../watch/problems.ts';
 import { type DocumentFormat, decodeDocument, encodeDocument, NewerVersionError } from './document.ts';
+import { isStateFile, listStateFiles } from './files.ts';
 
 export interface StoredDocument<Data> {
   /** What is on disk. */
@@ -20,9 +21,6 @@ export interface StoredDocument<Data> {
 const DAMAGED_MARK = '.damaged-';
 /** Holds a whole restore from the moment that it counts until it has been carried out. */
 const RESTORE_FOLDER = 'restoring';
-
-/** The files at the top of state_dir that make up a cell's state: no folder, leftover or damaged file. */
-export const isStateFile = (name: string): boolean => /^[a-z][a-z\d_-]*\.[a-z]{2,8}$/.test(name);
 
 function saveError(error: unknown): ServiceError {
   return new ServiceError(
@@ -84,6 +82,13 @@ export class StateStore {
     return document;
   }
 
+  /** Whether a backup's file is state, and would take the place of nothing else. */
+  async accepts(name: string, content: Uint8Array): Promise<boolean> {
+    if (this.opened.has(name)) return true;
+    if (!isStateFile(name, content)) return false;
+    return !existsSync(this.path(name)) || (await listStateFiles(this.folder)).includes(name);
+  }
+
   /** Puts `files` in the place of all state files, all or nothing, once `undo` is safely written. */
   replaceAll(files: Record<string, Uint8Array>, undo: { name: string; content: Uint8Array }): Promise<void> {
     return this.inOrder(async () => {
@@ -102,7 +107,7 @@ export class StateStore {
         await mkdir(staging, { recursive: true });
         for (const [name, content] of Object.entries(files)) await writeAtomically(join(staging, name), content);
         // An empty file stands for one that has to go.
-        const gone = (await readdir(this.folder)).filter((name) => isStateFile(name) && !(name in files));
+        const gone = (await listStateFiles(this.folder)).filter((name) => !(name in files));
         for (const name of gone) await writeAtomically(join(staging, name), '');
         await rename(staging, this.path(RESTORE_FOLDER));
       } catch (error) {

@@ -22,6 +22,13 @@ const MAX_MESSAGE_LENGTH = 2000;
 /** Per component, so that a flood of bad requests can fill no disk and hide no other component's lines. */
 const MAX_LINES_PER_SECOND = 100;
 
+const MAX_UNREAD_BYTES = 1 << 20;
+
+/** While nobody reads the other end of a pipe, lines are dropped rather than held. They stay in memory as entries. */
+export function writeToStandardError(line: string): void {
+  if (process.stderr.writableLength < MAX_UNREAD_BYTES) console.error(line);
+}
+
 /** One line, whatever a client put into the message. */
 export function formatEntry({ timestamp, level, component, message }: LogEntry): string {
   const text = message.replace(/\p{Cc}/gu, (letter) => `\\x${letter.charCodeAt(0).toString(16).padStart(2, '0')}`);

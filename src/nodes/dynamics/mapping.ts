@@ -6,6 +6,7 @@ import type { MapRequest } from '../../dynamics/tasks.ts';
 import { Code, messageOf, ServiceError } from '../../errors.ts';
 import { writeAtomically } from '../../files/write.ts';
 import type { Gateway } from '../../gateway/gateway.ts';
+import { MAP_FILE } from '../../gateway/state/files.ts';
 import { compose, invert, type Transform } from '../../geometry/transform.ts';
 import { odometryTasks } from './lane.ts';
 
@@ -23,8 +24,6 @@ export const DEFAULT_SLAM_SETTINGS: SlamSettings = {
   halt_on_low_memory: true,
   max_map_frames: 500,
 };
-
-const MAP_FILE = 'slam.map';
 
 function withIoCode(error: unknown): never {
   throw new ServiceError(Code.io, messageOf(error));
