@@ -25,4 +25,6 @@ export async function runNamed(pattern: string): Promise<void> {
       removeScratch();
     }
   }
+  // After a failure, its clients may still be trying.
+  if (process.exitCode) process.exit();
 }

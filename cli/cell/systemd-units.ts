@@ -46,6 +46,8 @@ KillMode=mixed
 User=stereogate
 # The matching threads yield to the answering one. A weight keeps them from yielding to other services too.
 CPUWeight=500
+# glibc otherwise keeps freed images in a pool for each thread.
+Environment=MALLOC_ARENA_MAX=2
 
 # Ports 80 and 502, on which some clients insist.
 AmbientCapabilities=CAP_NET_BIND_SERVICE
