@@ -1,16 +1,18 @@
+import { createServer } from 'node:http';
 import type { Socket } from 'node:net';
 import swagger from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { plainAddress } from '../../src/config/addresses.ts';
 import { fieldOf } from '../../src/config/fields.ts';
-import { Code, InputError, messageOf, NotFoundError, RefusedError, ServiceError } from '../../src/errors.ts';
+import { InputError, messageOf, NotFoundError, RefusedError, ServiceError } from '../../src/errors.ts';
 import type { Gateway } from '../../src/gateway/gateway.ts';
 import type { Link } from '../../src/gateway/interfaces/adapter.ts';
 import { bindServer, closeServer, connectionGuard } from '../../src/gateway/interfaces/tcp.ts';
 import { Download, type Route, type RouteRequest } from '../../src/gateway/route.ts';
 import { accessCheck } from './access.ts';
 import type { RestSettings } from './adapter.ts';
+import { HeavyWork, inTurns, oneUploadAtATime, type Refuse } from './admission.ts';
 import { serveGui } from './gui.ts';
 import { parseBody, toJson } from './json.ts';
 import { serveMonitoring } from './monitoring.ts';
@@ -21,6 +23,9 @@ const MAX_BODY_BYTES = 1 << 20;
 const MAX_CONNECTIONS = 256;
 /** A request must have arrived whole by then. */
 const REQUEST_MS = 30_000;
+/** Longer than a reverse proxy keeps its own connections. */
+const KEEP_ALIVE_MS = 72_000;
+const HTTP_OPTIONS = { requestTimeout: REQUEST_MS, keepAliveTimeout: KEEP_ALIVE_MS, connectionsCheckingInterval: 5000 };
 
 function statusOf(error: unknown): number {
   if (error instanceof NotFoundError) return 404;
@@ -29,11 +34,10 @@ function statusOf(error: unknown): number {
   return error instanceof ServiceError ? 503 : ((error as FastifyError).statusCode ?? 500);
 }
 
-function createApp(link: Link): FastifyInstance {
+function createApp(link: Link, refuse: Refuse): FastifyInstance {
   const app = Fastify({
     bodyLimit: MAX_BODY_BYTES,
-    requestTimeout: REQUEST_MS,
-    http: { connectionsCheckingInterval: 5000 },
+    serverFactory: (handle) => createServer(HTTP_OPTIONS, inTurns(handle, refuse)),
     routerOptions: { ignoreTrailingSlash: true },
     forceCloseConnections: true,
     // Routes check their own input, so the schema compilers need not be loaded.
@@ -66,13 +70,14 @@ function recordRefusal(link: Link, request: FastifyRequest, refused: string): vo
   link.record({ client: plainAddress(request.ip ?? ''), summary, refused, poll: summary + refused });
 }
 
+/** Sets the reply's headers, and returns its body. */
 async function answer(
   route: Route,
   version: RouteRequest['version'],
   gateway: Gateway,
   request: FastifyRequest,
   reply: FastifyReply,
-): Promise<unknown> {
+): Promise<string | Uint8Array> {
   const result = await route.handle(
     {
       version,
@@ -88,30 +93,43 @@ async function answer(
     gateway,
   );
   reply.header('cache-control', 'no-store');
-  if (!(result instanceof Download))
-    return reply.type('application/json').send(toJson(result ?? {}, route.response && fieldOf(route.response)));
+  if (!(result instanceof Download)) {
+    reply.type('application/json');
+    return toJson(result ?? {}, route.response && fieldOf(route.response));
+  }
   const { filename, headers = {} } = result.options;
   if (filename) reply.header('content-disposition', `attachment; filename="${filename.replace(/[^\w.-]/g, '_')}"`);
-  return reply.type(result.type).headers(headers).send(result.content);
+  reply.type(result.type).headers(headers);
+  return result.content;
 }
 
-/** Each large body is held in memory whole, so a second one is refused before it is read. */
-function oneAtATime(): (request: FastifyRequest, reply: FastifyReply) => Promise<void> {
-  let busy = false;
-  return async (_, reply) => {
-    if (busy)
-      throw new ServiceError(Code.wrongState, 'another large upload is in progress; try again when it has ended');
-    busy = true;
-    reply.raw.once('close', () => {
-      busy = false;
-    });
-  };
+function serveRoutes(app: FastifyInstance, gateway: Gateway, heavy: HeavyWork): void {
+  const admitUpload = oneUploadAtATime();
+  for (const route of routesOf(gateway)) {
+    for (const version of versionsOf(route)) {
+      app.route({
+        method: route.method,
+        url: `/api/${version}${route.path}`,
+        bodyLimit: route.maxBodyBytes,
+        onRequest: route.maxBodyBytes ? [async (request, reply) => admitUpload(request.raw, reply.raw)] : [],
+        handler(request, reply) {
+          const work = (): Promise<unknown> => answer(route, version, gateway, request, reply);
+          return route.heavy ? heavy.run(request.socket, work) : work();
+        },
+      });
+    }
+  }
 }
 
 /** Starts the HTTP server, and returns the function that stops it. */
 export async function serve(gateway: Gateway, settings: RestSettings, link: Link): Promise<() => Promise<void>> {
   const deny = accessCheck(settings, gateway.config);
-  const app = createApp(link);
+  const sockets = new Set<Socket>();
+  const refuse: Refuse = (socket, refused) => {
+    link.record({ client: plainAddress(socket.remoteAddress ?? ''), summary: 'connection', refused, poll: refused });
+    socket.destroy();
+  };
+  const app = createApp(link, refuse);
   app.addHook('onRequest', async (request, reply) => {
     reply.headers({ 'x-content-type-options': 'nosniff', 'x-frame-options': 'DENY' });
     // Judged by the route that matched, not by the URL, which has many spellings.
@@ -122,18 +140,7 @@ export async function serve(gateway: Gateway, settings: RestSettings, link: Link
   });
   await serveGui(app, gateway, link);
   serveMonitoring(app, gateway);
-  const admitUpload = oneAtATime();
-  for (const route of routesOf(gateway)) {
-    for (const version of versionsOf(route)) {
-      app.route({
-        method: route.method,
-        url: `/api/${version}${route.path}`,
-        bodyLimit: route.maxBodyBytes,
-        onRequest: route.maxBodyBytes ? [admitUpload] : [],
-        handler: (request, reply) => answer(route, version, gateway, request, reply),
-      });
-    }
-  }
+  serveRoutes(app, gateway, new HeavyWork(sockets, refuse));
   await app.register(swagger, { mode: 'static', specification: { document: describeApi(gateway) as never } });
   await app.register(swaggerUi, {
     routePrefix: '/api',
@@ -143,7 +150,6 @@ export async function serve(gateway: Gateway, settings: RestSettings, link: Link
   app.get('/api/swagger', (_, reply) => reply.redirect('/api/'));
   await app.ready();
 
-  const sockets = new Set<Socket>();
   app.server.prependListener('connection', connectionGuard(link, sockets, MAX_CONNECTIONS));
   await bindServer(app.server, link, settings.port, 'http');
   return async () => {

@@ -9,7 +9,7 @@ export class LineFramer implements Framer<string> {
 
   *push(bytes: Buffer): Generator<string> {
     const text = bytes.toString('latin1').replaceAll('\0', '');
-    for (const [, part, end] of text.matchAll(/([^\r\n]*)(\r\n?|\n|$)/g)) {
+    for (const [, part, end] of text.matchAll(/([^\r\n]*)(\r\n?|\n|$)\s*/g)) {
       const line = (this.unfinished + part).trimStart();
       this.unfinished = line;
       if (line.length > MAX_LINE_BYTES) throw new InputError(`a line may have ${MAX_LINE_BYTES} bytes at most`);

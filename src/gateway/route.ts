@@ -35,6 +35,8 @@ export interface Route {
   readonly query?: z.ZodObject;
   /** For OpenAPI, and so that whole floats are written with a fraction. */
   readonly response?: z.ZodType;
+  /** The reply is dear to make or large, so few such requests run at once. */
+  readonly heavy?: boolean;
   /** Raises the limit on the body. Such a route takes one request at a time. */
   readonly maxBodyBytes?: number;
   /** Returns JSON data or a Download. InputError is 400, RefusedError 403, NotFoundError 404, ServiceError 503. */

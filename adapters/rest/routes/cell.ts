@@ -32,6 +32,7 @@ export const CELL_ROUTES: Route[] = [
     method: 'GET',
     path: '/system/backup',
     summary: 'A backup of the cell: config, parameters, jobs and stored state, without secrets',
+    heavy: true,
     handle: async (_, gateway) => new Download('application/json; charset=utf-8', await backUp(gateway)),
   },
   {
@@ -74,6 +75,7 @@ export const CELL_ROUTES: Route[] = [
     method: 'GET',
     path: '/exports/:what',
     summary: 'The files of "stereogate export WHAT" for the running cell; several come as a zip',
+    heavy: true,
     async handle({ params }, gateway) {
       const files = await findExporter(gateway.catalogue, params.what).files(runningCell(gateway));
       if (files.length === 1)

@@ -62,6 +62,7 @@ function viewRoute(side: 'left' | 'right'): Route {
     path: `/images/${side}`,
     summary: `The newest rectified ${side} image, in colour where the source has it`,
     query: viewQuery,
+    heavy: true,
     async handle(request, gateway) {
       const query = readQuery(viewQuery, request);
       const frame = query.last
@@ -91,6 +92,7 @@ function depthRoute(
     path: `/images/${name}`,
     summary,
     query: fixedFormat ? plainQuery : mapQuery,
+    heavy: true,
     async handle(request, gateway) {
       const query = fixedFormat
         ? { ...readQuery(plainQuery, request), format: fixedFormat }

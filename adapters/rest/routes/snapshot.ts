@@ -8,6 +8,7 @@ export const SNAPSHOT_ROUTE: Route = {
   version: 'v2',
   path: '/images/snapshot',
   summary: 'The last depth result as a zip: both images, disparity, confidence, error, depth, the cloud and the camera',
+  heavy: true,
   async handle(_, { clock, depth, workers }) {
     const { frame, depth: map } = await depth.latest();
     const timestamp = toTime(clock, frame.time);

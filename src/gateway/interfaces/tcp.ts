@@ -26,8 +26,8 @@ export function listenError(error: unknown, link: Link, port: number): Error {
 
 /**
  * Puts a server's connections under the `allow` list and the connection limit, and lists them as clients. When the
- * limit is reached, the address with the most connections loses one that was never answered, or else the longest silent, so that neither abandoned
- * connections nor a flood can keep a good client out. Returns whether the socket may be served.
+ * limit is reached, the address with the most connections loses one that was never answered, or else the longest
+ * silent, so that neither abandoned connections nor a flood keep a good client out. Returns whether to serve the socket.
  */
 export function connectionGuard(
   link: Link,
@@ -66,11 +66,16 @@ function noteActivity(sockets: Set<Socket>): void {
 }
 
 function evict(link: Link, sockets: Set<Socket>, limit: number): void {
-  const all = [...sockets];
-  const crowd = (socket: Socket): number => all.filter((other) => other.remoteAddress === socket.remoteAddress).length;
-  const served = (socket: Socket): number => Number(socket.bytesWritten > 0);
-  const heard = (socket: Socket): number => activity.get(socket)?.at ?? 0;
-  const [victim] = all.sort((a, b) => crowd(b) - crowd(a) || served(a) - served(b) || heard(a) - heard(b));
+  const crowds = new Map<string | undefined, number>();
+  for (const { remoteAddress } of sockets) crowds.set(remoteAddress, (crowds.get(remoteAddress) ?? 0) + 1);
+  const [{ socket: victim }] = [...sockets]
+    .map((socket) => ({
+      socket,
+      crowd: crowds.get(socket.remoteAddress) ?? 0,
+      served: Number(socket.bytesWritten > 0),
+      heard: activity.get(socket)?.at ?? 0,
+    }))
+    .sort((a, b) => b.crowd - a.crowd || a.served - b.served || a.heard - b.heard);
   const client = plainAddress(victim.remoteAddress ?? '');
   link.record({ client, summary: 'connection', refused: `closed to make room: the limit is ${limit}`, poll: client });
   sockets.delete(victim);

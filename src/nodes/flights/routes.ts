@@ -63,6 +63,7 @@ export const flightRoutes: Route[] = [
     method: 'GET',
     path: '/flights/:id/images/:pair/:side',
     summary: "The raw left or right view of one of an entry's pairs, counted from 0, as PNG",
+    heavy: true,
     async handle({ params: { id, pair, side } }, gateway) {
       const folder = (await archiveOf(gateway)).pathOf(id);
       const valid = /^\d{1,3}$/.test(pair) && (side === 'left' || side === 'right');
@@ -75,6 +76,7 @@ export const flightRoutes: Route[] = [
     method: 'GET',
     path: '/flights/:id/archive',
     summary: "An entry's folder as a ZIP file, for `stereogate replay`",
+    heavy: true,
     async handle({ params: { id } }, gateway) {
       const folder = (await archiveOf(gateway)).pathOf(id);
       const tasks = gateway.workers.lane('flights').module<typeof import('./zip.ts')>('src/nodes/flights/zip.ts');
