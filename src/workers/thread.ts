@@ -3,7 +3,8 @@ import { getPriority, setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { movableBuffers, packError, type TaskRequest } from './protocol.ts';
 
-const NICENESS = 10;
+/** Twice this answers hardly sooner, and leaves a third as much of a core beside another busy program. */
+const NICENESS = 5;
 const LOWEST_PRIORITY = 19;
 
 // On Linux this applies to the calling thread and those that it starts. Replies then go out ahead of heavy work.
