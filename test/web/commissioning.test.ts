@@ -78,9 +78,7 @@ describe.skipIf(lacks(CHROMIUM))('an integrator at the Web GUI', () => {
     await expect
       .poll(async () => Math.abs(Number.parseFloat(await fact(page, 'X')) - 1000 * overall.mean_z.x))
       .toBeLessThan(0.2);
-    expect(Math.abs(Number.parseFloat(await fact(page, 'Depth at the cursor')) - 1000 * overall.mean_z.z)).toBeLessThan(
-      0.2,
-    );
+    expect(Math.abs(Number.parseFloat(await fact(page, 'Cursor depth')) - 1000 * overall.mean_z.z)).toBeLessThan(0.2);
 
     const files = unzipSync(readFileSync(await downloadBy(page, 'Snapshot')));
     expect(Object.keys(files)).toEqual(expect.arrayContaining(['left.png', 'disparity.png', 'cloud.ply']));

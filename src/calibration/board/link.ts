@@ -3,6 +3,7 @@
 import type { Vec2 } from '../../geometry/vector.ts';
 import { type FloatImage, sample } from '../../imaging/image.ts';
 import { Lattice } from './lattice.ts';
+import { Neighbours } from './neighbours.ts';
 import type { Saddle } from './saddles.ts';
 
 /** The saddle at the other end of an edge, and which of its own edges leads back. */
@@ -36,23 +37,30 @@ function edgeRuns(image: FloatImage, from: Saddle, to: Saddle, darkSide: number)
   });
 }
 
-function followEdge(image: FloatImage, saddles: readonly Saddle[], from: Saddle, edge: number): Link | undefined {
+function followEdge(
+  image: FloatImage,
+  saddles: readonly Saddle[],
+  neighbours: Neighbours,
+  from: Saddle,
+  edge: number,
+): Link | undefined {
   const [ux, uy] = from.edges[edge];
   // Colours swap from one corner to the next, so an even edge arrives at an odd one.
   const arriving = 1 - (edge % 2);
   const tries: (Link & { length: number })[] = [];
-  for (let to = 0; to < saddles.length; to++) {
+  const reach = (): number => (tries.length === MAX_TRIES ? tries[MAX_TRIES - 1].length : Infinity);
+  neighbours.search({ apex: from, axis: [ux, uy], minCosine: MIN_ALIGNMENT, reach }, (to) => {
     const other = saddles[to];
     const dx = other.x - from.x;
     const dy = other.y - from.y;
     const along = dx * ux + dy * uy;
-    if (along < MIN_LENGTH || (tries.length === MAX_TRIES && along > tries[MAX_TRIES - 1].length)) continue;
+    if (along < MIN_LENGTH || along > reach()) return;
     const length = Math.sqrt(dx * dx + dy * dy);
     const facing = dx * other.edges[arriving][0] + dy * other.edges[arriving][1];
-    if (Math.min(along, Math.abs(facing)) < MIN_ALIGNMENT * length) continue;
+    if (Math.min(along, Math.abs(facing)) < MIN_ALIGNMENT * length) return;
     tries.push({ to, back: facing < 0 ? arriving : arriving + 2, length });
     tries.sort((a, b) => a.length - b.length).splice(MAX_TRIES);
-  }
+  });
   return tries.find(({ to }) => edgeRuns(image, from, saddles[to], edge % 2 === 0 ? 1 : -1));
 }
 
@@ -98,7 +106,10 @@ function spread(saddles: readonly Saddle[], links: Links, seed: number, taken: S
 
 /** Every lattice of more than one square, the largest first. */
 export function linkSaddles(image: FloatImage, saddles: readonly Saddle[]): Lattice[] {
-  const links = linksOfSquares(saddles.map((from) => from.edges.map((_, n) => followEdge(image, saddles, from, n))));
+  const neighbours = new Neighbours(saddles, image);
+  const links = linksOfSquares(
+    saddles.map((from) => from.edges.map((_, n) => followEdge(image, saddles, neighbours, from, n))),
+  );
   const taken = new Set<number>();
   return saddles
     .map((_, seed) => spread(saddles, links, seed, taken))

@@ -38,7 +38,7 @@ function Scale({ map, layer, span: [low, high] }: { map: DepthMap; layer: Layer;
 function CursorReading({ map, at }: { map: DepthMap; at: Pixel }): VNode {
   const reading = readingAt(map, at);
   const facts = {
-    'Depth at the cursor': reading ? millimetres(reading.point[2]) : 'No depth',
+    'Cursor depth': reading ? millimetres(reading.point[2]) : 'No depth',
     Error: reading ? `± ${millimetres(reading.error)}` : NO_VALUE,
     Confidence: fixed(reading?.confidence, 2),
     X: millimetres(reading?.point[0]),
