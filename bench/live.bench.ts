@@ -1,32 +1,45 @@
-import { packagePath } from '../src/files/package.ts';
-import { writeConfig } from '../test/support/cell.ts';
-import { execute } from '../test/support/cli.ts';
-import { defaultCellConfig } from '../test/support/default-cell.ts';
-import { scratch } from '../test/support/scratch.ts';
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { mean } from '../src/geometry/statistics.ts';
+import { startCell } from '../test/support/cell.ts';
+import { defaultCellConfig, metric } from '../test/support/default-cell.ts';
 import { printTable } from './table.ts';
 
 const LENSES = { ideal: {}, 'distorted, so rectified': { distortion: [-0.1, 0.02] } };
 /** The rc_visard's rates by its maker's figures; it was not at hand to be measured. */
 const VENDOR_HERTZ = { High: 3, Full: 1 };
+const WARM_UP_SECONDS = 5;
+const SECONDS = 10;
+
+/** Hertz, processor milliseconds per frame, and peak megabytes. */
+async function stream(quality: string, optics: object): Promise<number[]> {
+  const config = defaultCellConfig();
+  const cell = await startCell({
+    ...config,
+    source: { ...config.source, ...optics },
+    plugins: [fileURLToPath(new URL('flat-out.js', import.meta.url))],
+    nodes: { rc_stereomatching: { quality } },
+    interfaces: { ...config.interfaces, flat_out: {} },
+  });
+  await sleep(1000 * WARM_UP_SECONDS);
+  const before = { time: performance.now(), used: await metric(cell, 'process_cpu_seconds_total') };
+  const rates: number[] = [];
+  while (rates.length < SECONDS) rates.push(await sleep(1000).then(() => metric(cell, 'stereogate_depth_fps')));
+  const used = (await metric(cell, 'process_cpu_seconds_total')) - before.used;
+  const frames = (mean(rates) * (performance.now() - before.time)) / 1000;
+  const peak = /VmHWM:\s+(\d+) kB/.exec(readFileSync(`/proc/${cell.process.pid}/status`, 'utf8'))?.[1];
+  await cell.stop();
+  return [mean(rates), (1000 * used) / frames, Number(peak) / 1024];
+}
 
 /** The default cell, with all its interfaces, streaming depth from the reference simulator at up to 25 Hz. */
 export default async function live(): Promise<void> {
   const rows = [];
   for (const [quality, vendor] of Object.entries(VENDOR_HERTZ)) {
     for (const [lenses, optics] of Object.entries(LENSES)) {
-      const config = defaultCellConfig();
-      const file = writeConfig(scratch(), {
-        ...config,
-        source: { ...config.source, ...optics },
-        nodes: { rc_stereomatching: { quality } },
-      });
-      const { status, stdout, stderr } = await execute(process.execPath, [
-        packagePath('dist/bench/stereo/stream.js'),
-        file,
-      ]);
-      if (status !== 0) throw new Error(stderr);
-      const [hertz, processorMilliseconds, megabytes]: number[] = JSON.parse(stdout);
-      rows.push([quality, lenses, hertz, hertz / vendor, processorMilliseconds, megabytes]);
+      const [hertz, ...costs] = await stream(quality, optics);
+      rows.push([quality, lenses, hertz, hertz / vendor, ...costs]);
     }
   }
   printTable(

@@ -118,7 +118,7 @@ export default async function plc(): Promise<void> {
       once(peers, 'message'),
       startCell({
         source: { type: 'simulator' },
-        plugins: [fileURLToPath(new URL('plc/flat-out.js', import.meta.url))],
+        plugins: [fileURLToPath(new URL('flat-out.js', import.meta.url))],
         nodes: { rc_stereomatching: { quality: 'Full' } },
         jobs: { 1: ECHO_JOB, 2: EMPTY_JOB },
         interfaces: { modbus: { port: 0 }, opcua: { port: 0 }, flat_out: {} },

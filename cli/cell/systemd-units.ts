@@ -44,6 +44,8 @@ TimeoutStopSec=5
 # SIGTERM goes to the gateway alone, which lowers the outputs through its helper programs before they end.
 KillMode=mixed
 User=stereogate
+# For the variables that token_env and password_env name: lines of NAME=value, readable by root alone.
+EnvironmentFile=-/etc/stereogate.env
 # The matching threads yield to the answering one. A weight keeps them from yielding to other services too.
 CPUWeight=500
 # glibc otherwise keeps freed images in a pool for each thread.

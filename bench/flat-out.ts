@@ -1,6 +1,6 @@
 // A plug-in that wants every depth image. Unlike a stream of service calls, it never makes a job wait for its turn.
 import { z } from 'zod';
-import { type Adapter, defineAdapter } from '../../src/gateway/interfaces/adapter.ts';
+import { type Adapter, defineAdapter } from '../src/gateway/interfaces/adapter.ts';
 
 export default defineAdapter({
   name: 'flat_out',
