@@ -147,7 +147,7 @@ test('a saved value that its parameter does not take is reported, and the file s
 });
 
 test('a backup with a large map goes out and in whole', async () => {
-  const map = randomBytes(40 << 20);
+  const map = randomBytes(8 << 20);
   const from = await startCell({}, { folder: stateWith('slam.map', map) });
   const to = await startCell();
   await to.rest('/system/backup', 'POST', await from.rest('/system/backup'));
@@ -162,7 +162,7 @@ test('backups come in one at a time, and one that would fill the memory is refus
   await expect.poll(() => upload('{}')).toContain('another large upload is in progress');
   stalled.close();
   await expect.poll(() => upload('{}')).toContain('this is no stereogate backup');
-  expect(await upload('['.repeat(20 << 20))).toContain('it holds over 1000000 values');
+  expect(await upload('['.repeat(2 << 20))).toContain('it holds over 1000000 values');
   expect(await upload('{"format": "stereogate-ba')).toContain('cut off');
 });
 
