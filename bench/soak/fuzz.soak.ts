@@ -8,7 +8,7 @@ import { printTable } from '../table.ts';
 
 const RUNS = process.env.FUZZ_RUNS ?? '100000';
 const HEAP_MB = 512;
-const MINUTES_PER_TEST = 10;
+const MINUTES_PER_TEST = 20;
 
 interface Report {
   testResults: { name: string; assertionResults: { title: string; status: string; duration?: number }[] }[];

@@ -7,15 +7,16 @@ import { CALIBRATION_FORMATS, formatCalibration } from '../../../src/calibration
 import { projectRaw } from '../../../src/geometry/lens.ts';
 import { fromRotationVector } from '../../../src/geometry/rotation.ts';
 import { apply } from '../../../src/geometry/transform.ts';
+import { distance } from '../../../src/geometry/vector.ts';
 import { execute } from '../../support/cli.ts';
 import { lacks, PYTHON, pythonModule } from '../../support/needs.ts';
 import { scratch } from '../../support/scratch.ts';
 import { RAW, SIZE, save } from './samples.ts';
 
 const POINT = [0.3, -0.2, 2] as const;
-const pixels = ({ left, right, rightFromLeft }) => [
-  ...projectRaw(left, POINT),
-  ...projectRaw(right, apply(rightFromLeft, POINT)),
+const pixels = ({ left, right, rightFromLeft }, point = POINT) => [
+  ...projectRaw(left, point),
+  ...projectRaw(right, apply(rightFromLeft, point)),
 ];
 const near = (values, digits = 6) => values.map((value) => expect.closeTo(value, digits));
 const rig = () => readCalibration(save(...RAW.Kalibr));
@@ -42,11 +43,11 @@ test('fuzz: whatever we write reads back as the same cameras, in squares too', (
       };
       const files = formatCalibration(original, format).map(({ content }) => parseDocument('file', content));
       const { calibration } = interpret(files, undefined, expect.unreachable);
-      // In baselines: a rig within a microradian of being rectified counts as rectified.
-      const inBaselines = (vector) => vector.map((each) => each / baseline);
-      expect(inBaselines(calibration.rightFromLeft.translation)).toEqual(near(inBaselines(translation), 5));
-      expect(pixels(calibration)[0]).toBeCloseTo(pixels(original)[0], 6);
-      expect(pixels(calibration)[3] / pixels(original)[3]).toBeCloseTo(1, 4);
+      // ROS files hold the rig as its rectification, which passes over a misalignment of a hundredth of a pixel.
+      const slack = format === 'ros' ? (0.0101 * baseline) / left.fx : 5e-7;
+      expect(distance(calibration.rightFromLeft.translation, translation)).toBeLessThan(slack);
+      const point = POINT.map((metres) => 10 * baseline * metres);
+      expect(pixels(calibration, point)).toEqual(near(pixels(original, point), format === 'ros' ? 1 : 6));
     }),
   );
 });
