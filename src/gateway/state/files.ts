@@ -1,6 +1,6 @@
 // Which files in state_dir are the cell's state. Others may lie there too, such as the config, a token or a plug-in:
 // no backup may carry those off, and no restore may replace or remove them.
-import { readdir, readFile } from 'node:fs/promises';
+import { lstat, readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDocument } from './document.ts';
 
@@ -10,12 +10,16 @@ const DOCUMENT_NAME = /^[a-z][a-z\d_-]*\.json$/;
 export const isStateFile = (name: string, content: Uint8Array): boolean =>
   name === MAP_FILE || (DOCUMENT_NAME.test(name) && isDocument(content));
 
+/** Whether the folder has a state file of this name. The map, which may be large, is not read. */
+export async function hasStateFile(folder: string, name: string): Promise<boolean> {
+  const path = join(folder, name);
+  if (!(await lstat(path).catch(() => undefined))?.isFile()) return false;
+  return name === MAP_FILE || (DOCUMENT_NAME.test(name) && isDocument(await readFile(path)));
+}
+
 /** None if there is no such folder. */
 export async function listStateFiles(folder: string): Promise<string[]> {
-  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
-  const names = entries.filter((entry) => entry.isFile()).map(({ name }) => name);
-  const found: string[] = names.filter((name) => name === MAP_FILE);
-  for (const name of names.filter((each) => DOCUMENT_NAME.test(each)))
-    if (isDocument(await readFile(join(folder, name)))) found.push(name);
-  return found;
+  const names = await readdir(folder).catch(() => []);
+  const isState = await Promise.all(names.map((name) => hasStateFile(folder, name)));
+  return names.filter((_, index) => isState[index]);
 }

@@ -6,7 +6,7 @@ import { Signal } from '../../events.ts';
 import { syncFolder, TEMPORARY_SUFFIX, writeAtomically } from '../../files/write.ts';
 import type { Problems } from '../watch/problems.ts';
 import { type DocumentFormat, decodeDocument, encodeDocument, NewerVersionError } from './document.ts';
-import { isStateFile, listStateFiles } from './files.ts';
+import { hasStateFile, isStateFile, listStateFiles } from './files.ts';
 
 export interface StoredDocument<Data> {
   /** What is on disk. */
@@ -86,7 +86,7 @@ export class StateStore {
   async accepts(name: string, content: Uint8Array): Promise<boolean> {
     if (this.opened.has(name)) return true;
     if (!isStateFile(name, content)) return false;
-    return !existsSync(this.path(name)) || (await listStateFiles(this.folder)).includes(name);
+    return !existsSync(this.path(name)) || hasStateFile(this.folder, name);
   }
 
   /** Puts `files` in the place of all state files, all or nothing, once `undo` is safely written. */
