@@ -35,8 +35,8 @@ function measureArea({ camera, disparity, width, height }: Disparities, area: Ar
   let [count, sum, nearest, farthest] = [0, 0, -1, -1];
   for (let y = y0; y < y1; y++) {
     for (let at = y * width + x0; at < y * width + x1; at++) {
-      const depth = depthFromDisparity(camera, disparity[at]);
       if (!(disparity[at] + camera.doffs >= MIN_SHIFT)) continue;
+      const depth = depthFromDisparity(camera, disparity[at]);
       if (count === 0 || disparity[at] > disparity[nearest]) nearest = at;
       if (count === 0 || disparity[at] < disparity[farthest]) farthest = at;
       count++;
